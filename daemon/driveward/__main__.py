@@ -1,0 +1,3 @@
+from driveward._cli.main import main
+
+main()

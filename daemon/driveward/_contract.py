@@ -1,0 +1,122 @@
+"""The kinds of plugin, and the settings that each kind starts from."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from driveward._durations import parse_duration
+from driveward._model.findings import Alert, Findings, Metric
+from driveward._model.observations import Observation, Record
+from driveward._model.snapshot import Snapshot
+from driveward._model.source import Source
+
+
+def _duration(value: object) -> timedelta:
+    duration = value if isinstance(value, timedelta) else parse_duration(str(value))
+    if duration <= timedelta(0):
+        raise ValueError("give a time above zero")
+    return duration
+
+
+Duration = Annotated[timedelta, BeforeValidator(_duration)]
+"""A setting that is written with its unit, such as `"30m"`."""
+
+
+class Settings(BaseModel):
+    """A plugin's section of the config."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    enabled: bool = True
+
+
+class JobSettings(Settings):
+    deadline: Duration = timedelta(minutes=2)
+
+
+class CollectorSettings(JobSettings):
+    interval: Duration = timedelta(minutes=30)
+    deadline: Duration = timedelta(minutes=10)
+
+
+class EstimatorSettings(JobSettings):
+    pass
+
+
+class NotifierSettings(JobSettings):
+    pass
+
+
+class Plugin:
+    """A plugin declares its settings model by annotating `settings` with it."""
+
+    settings: Settings
+
+    opt_in: ClassVar[bool] = False
+    """Whether it runs only where the config names it."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
+    def close(self) -> None:
+        """Let go of what a collector or notifier holds. A run may be under way on its thread."""
+
+
+class Collector(Plugin, ABC):
+    """Turns the outside world into observations. It runs in the daemon, at its own interval."""
+
+    settings: CollectorSettings
+
+    simulated: ClassVar[bool] = False
+    """Whether its drives are made up, and must be labelled so."""
+
+    @abstractmethod
+    def collect(self) -> Iterable[Observation]:
+        """Report every device that is there now.
+
+        A drive that it leaves out is `missing`. If it raises or passes its deadline, what it has
+        yielded is kept, and its other drives are `unreadable`.
+        """
+
+
+class Estimator(Plugin, ABC):
+    """A function from a snapshot to findings, without I/O. It runs in a worker process."""
+
+    settings: EstimatorSettings
+
+    needs: ClassVar[Sequence[str]] = ()
+    """The estimators whose `Findings.result` it takes."""
+
+    metrics: ClassVar[Sequence[Metric]] = ()
+    """Every metric that it may return."""
+
+    @abstractmethod
+    def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings: ...
+
+
+class Notifier(Plugin, ABC):
+    """Sends alerts out. It runs in the daemon, after each round."""
+
+    settings: NotifierSettings
+
+    @abstractmethod
+    def notify(self, alerts: Sequence[Alert]) -> None:
+        """Take all the alerts that fire now. One that is no longer among them has resolved."""
+
+
+class Importer(Plugin, ABC):
+    """Reads one format of history file, for `import` and for commands that take such files."""
+
+    expects: ClassVar[str]
+    """The format in a phrase, for the user whose file no importer accepts."""
+
+    @abstractmethod
+    def accepts(self, source: Source) -> bool:
+        """Whether `source.head` looks like this format."""
+
+    @abstractmethod
+    def read(self, source: Source) -> Iterable[Record]:
+        """Raise `InputError` with the row and the cause if any of the file is bad."""

@@ -1,0 +1,47 @@
+"""The names under which collectors report what a drive counts.
+
+A collector may use other names too. Those are stored and reach the estimators, but only these
+are exported.
+"""
+
+from driveward._model.findings import Metric
+
+DEFECT_COUNTERS = (
+    "reallocated_sectors",
+    "pending_sectors",
+    "offline_uncorrectable_sectors",
+    "reported_uncorrectable_errors",
+    "grown_defects",
+    "uncorrected_errors",
+    "media_errors",
+)
+
+_LEVELS = {
+    "reallocated_sectors": "Sectors that were moved to spare ones (ATA attribute 5).",
+    "pending_sectors": "Sectors that could not be read and wait to be moved (ATA 197).",
+    "offline_uncorrectable_sectors": "Sectors that a background scan could not read (ATA 198).",
+    "grown_defects": "Length of the grown defect list (SAS).",
+    "critical_warning": "Critical warning bits; 0 where there is none (NVMe).",
+    "wear_used_ratio": "Share of the rated endurance that is used; it can pass 1 (NVMe, SAS).",
+    "spare_available_ratio": "Share of the spare blocks that is left (NVMe).",
+    "spare_threshold_ratio": "Share of spare blocks below which the drive fails itself (NVMe).",
+    "temperature_celsius": "Temperature at the last reading.",
+}
+_TOTALS = {
+    "reported_uncorrectable_errors": "Errors that the drive could not correct (ATA 187).",
+    "command_timeouts": "Commands that timed out (ATA 188).",
+    "spin_retries": "Retries at spinning up (ATA 10).",
+    "crc_errors": "Errors on the link, most often from a cable (ATA 199).",
+    "uncorrected_errors": "Uncorrected read, write and verify errors (SAS).",
+    "media_errors": "Unrecovered data integrity errors (NVMe).",
+    "unsafe_shutdowns": "Losses of power without notice (NVMe).",
+    "power_cycles": "Times that the drive was powered on.",
+    "read_bytes": "Bytes read by the host (NVMe, SAS).",
+    "written_bytes": "Bytes written by the host (NVMe, SAS).",
+}
+
+COUNTER_METRICS = {
+    name: Metric(f"driveward_drive_{name}{suffix}", meaning, ("drive",))
+    for suffix, counters in (("", _LEVELS), ("_total", _TOTALS))
+    for name, meaning in counters.items()
+}

@@ -1,0 +1,68 @@
+"""What estimators return."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_NAME = re.compile(r"[a-z][a-z0-9_]*")
+
+
+@dataclass(frozen=True)
+class Metric:
+    """The one declaration of a metric, from which its series and its documentation come."""
+
+    name: str
+    help: str
+    labels: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in (self.name, *self.labels):
+            if not _NAME.fullmatch(name):
+                raise ValueError(f"{name!r} is no metric or label name: use a-z, 0-9 and _")
+
+    @property
+    def type(self) -> Literal["counter", "gauge"]:
+        return "counter" if self.name.endswith("_total") else "gauge"
+
+    def series(self, values: "ArrayLike", /, **labels: "ArrayLike") -> "Series":
+        """Samples of this metric. Each argument is one value or a column; NaN means absent."""
+        if set(labels) != set(self.labels):
+            raise ValueError(f"{self.name} has the labels {self.labels}, not {tuple(labels)}")
+        return Series(self, values, labels)
+
+
+@dataclass(frozen=True)
+class Series:
+    """Columns of samples, as `Metric.series` makes them."""
+
+    metric: Metric
+    values: "ArrayLike"
+    labels: Mapping[str, "ArrayLike"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alert:
+    """Something that needs a person. Name and labels are its identity; numbers go in `summary`."""
+
+    name: str
+    severity: Literal["critical", "warning"]
+    labels: Mapping[str, str]
+    summary: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """An estimator's output.
+
+    `reasons` pairs a drive's name with a sentence for `status`. `result` goes to the estimators
+    that declare that they need this one.
+    """
+
+    series: Sequence[Series] = ()
+    reasons: Sequence[tuple[str, str]] = ()
+    alerts: Sequence[Alert] = ()
+    result: object = field(default=None, repr=False)

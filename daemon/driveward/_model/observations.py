@@ -1,0 +1,148 @@
+"""What collectors and importers report.
+
+Text is made printable and numbers are checked here, on the way in, so that a wrong value is
+its own plugin's fault and nothing downstream has to look again.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TypeAlias
+
+from driveward._text import printable
+
+
+class DriveKind(StrEnum):
+    HDD = "hdd"
+    SSD = "ssd"
+    NVME = "nvme"
+    UNKNOWN = "unknown"
+
+
+class DriveState(StrEnum):
+    ACTIVE = "active"
+    ASLEEP = "asleep"
+    UNREADABLE = "unreadable"
+    MISSING = "missing"
+    FAILED = "failed"
+    RETIRED = "retired"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Drive:
+    """A drive as it describes itself. What it does not say is left empty."""
+
+    model: str
+    serial: str
+    wwn: str = ""
+    kind: DriveKind = DriveKind.UNKNOWN
+    firmware: str = ""
+    capacity_bytes: int | None = None
+
+    def __post_init__(self) -> None:
+        _make_printable(self, "model", "serial", "wwn", "firmware")
+        object.__setattr__(self, "kind", DriveKind(self.kind))
+        if self.capacity_bytes is not None and not 0 < self.capacity_bytes < 2**63:
+            object.__setattr__(self, "capacity_bytes", None)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reading:
+    """A drive that answered just now.
+
+    `device` is the name that it has at present. `location` is a name for its slot that
+    outlasts a reboot, where there is one. `host` is empty for this host. `health_passed` is the
+    drive's own verdict, where False is evidence of failure, and `reasons` explain that verdict.
+    """
+
+    device: str
+    drive: Drive
+    location: str = ""
+    host: str = ""
+    health_passed: bool | None = None
+    reasons: tuple[str, ...] = ()
+    power_on_hours: float | None = None
+    counters: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        _make_printable(self, "device", "location", "host")
+        object.__setattr__(self, "reasons", tuple(map(printable, self.reasons)))
+        object.__setattr__(self, "counters", _finite_counters(self.counters))
+        if self.health_passed is not None:
+            object.__setattr__(self, "health_passed", bool(self.health_passed))
+        if self.power_on_hours is not None:
+            object.__setattr__(self, "power_on_hours", _finite(self.power_on_hours))
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class NoReading:
+    """A device that is there, but was left asleep or could not be read.
+
+    Without `drive`, it is taken for the drive that was last seen in that place.
+    """
+
+    device: str
+    reason: str
+    asleep: bool = False
+    drive: Drive | None = None
+    location: str = ""
+    host: str = ""
+
+    def __post_init__(self) -> None:
+        _make_printable(self, "device", "reason", "location", "host")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Lifetime:
+    """Past service: a drive was watched from one power-on age to another.
+
+    `failed` says whether that ended in failure, and `ended_at` when (Unix seconds). Without
+    `exit_hours` the record adds no service, and a failure falls at the last known age.
+    """
+
+    drive: Drive
+    entry_hours: float = 0.0
+    exit_hours: float | None
+    failed: bool
+    ended_at: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.exit_hours is not None and not 0 <= self.entry_hours <= self.exit_hours < math.inf:
+            raise ValueError(f"no drive serves from {self.entry_hours} to {self.exit_hours} hours")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PastReading:
+    """A drive's counters at an earlier `time` (Unix seconds). It says nothing of the present."""
+
+    drive: Drive
+    time: float
+    counters: Mapping[str, float]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "time", _finite(self.time))
+        object.__setattr__(self, "counters", _finite_counters(self.counters))
+
+
+Poll: TypeAlias = Reading | NoReading
+Record: TypeAlias = Lifetime | PastReading
+Observation: TypeAlias = Poll | Record
+
+
+def _make_printable(value: object, *names: str) -> None:
+    for name in names:
+        if text := getattr(value, name):
+            object.__setattr__(value, name, printable(text))
+        elif text != "":
+            raise TypeError(f"{name} must be text, not {text!r}")
+
+
+def _finite(number: float) -> float:
+    if not math.isfinite(number):
+        raise ValueError(f"{number} is not a reading: leave out what the drive does not report")
+    return float(number)
+
+
+def _finite_counters(counters: Mapping[str, float]) -> dict[str, float]:
+    return {printable(name): _finite(value) for name, value in counters.items()}

@@ -1,0 +1,200 @@
+"""Finding plugins by entry point, and pairing each with its settings."""
+
+import inspect
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
+from importlib import metadata
+from typing import Generic, TypeVar, cast, get_type_hints
+
+from driveward._config import Config, ConfigSource
+from driveward._contract import Collector, Estimator, Importer, Notifier, Plugin, Settings
+from driveward._deadline import Attempt
+from driveward._errors import PluginError, describe
+from driveward._model.core_metrics import CORE_METRICS
+from driveward._model.findings import Metric
+from driveward._text import suggest
+
+P = TypeVar("P", bound=Plugin, covariant=True)
+
+KINDS: Mapping[str, type[Plugin]] = {
+    "collectors": Collector,
+    "estimators": Estimator,
+    "notifiers": Notifier,
+    "importers": Importer,
+}
+_LOAD_SECONDS = 20.0
+
+
+@dataclass(frozen=True)
+class Installed(Generic[P]):
+    """A plugin that loaded. `named` says whether the config has a section for it."""
+
+    name: str
+    kind: str
+    package: str
+    cls: type[P]
+    settings: Settings
+    named: bool
+
+    @property
+    def enabled(self) -> bool:
+        return self.settings.enabled and (self.named or not self.cls.opt_in)
+
+    def create(self) -> P:
+        return self.cls(self.settings)
+
+
+@dataclass(frozen=True)
+class Broken:
+    name: str
+    kind: str
+    package: str
+    error: str
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A checked config with its plugins. Each estimator comes after those that it needs."""
+
+    config: Config
+    installed: tuple[Installed[Plugin], ...]
+    broken: tuple[Broken, ...]
+
+    def enabled(self, base: type[P]) -> list[Installed[P]]:
+        return [
+            cast(Installed[P], plugin)
+            for plugin in self.installed
+            if plugin.enabled and issubclass(plugin.cls, base)
+        ]
+
+    def without(self, *kinds: str, but: str = "") -> "Setup":
+        def stays(plugin: Installed[Plugin] | Broken) -> bool:
+            return plugin.kind not in kinds or plugin.name == but
+
+        return replace(
+            self,
+            installed=tuple(filter(stays, self.installed)),
+            broken=tuple(filter(stays, self.broken)),
+        )
+
+
+@cache
+def entry_points(kind: str) -> list[metadata.EntryPoint]:
+    """The built-in ones come first, so that a clash of names costs the newcomer."""
+    found = metadata.entry_points(group=f"driveward.{kind}")
+    return sorted(found, key=lambda entry: (package_of(entry) != "driveward", entry.name))
+
+
+def rescan() -> None:
+    """Forget what was installed, so that a reload finds new plugins."""
+    entry_points.cache_clear()
+
+
+def package_of(entry: metadata.EntryPoint) -> str:
+    return _package_name(entry.dist) if entry.dist else "unknown"
+
+
+def load_entry(entry: metadata.EntryPoint) -> object:
+    return Attempt(f"load {entry.name}", entry.load).result(_LOAD_SECONDS)
+
+
+def load_setup(source: ConfigSource) -> Setup:
+    """Raise `InputError` for a bad config. A plugin's own fault only makes it `Broken`."""
+    config = source.load()
+    _check_section_names(config, source)
+    installed: dict[str, Installed[Plugin]] = {}
+    broken = []
+    for kind, base in KINDS.items():
+        for entry in entry_points(kind):
+            section = getattr(config, kind).get(entry.name)
+            try:
+                if holder := installed.get(entry.name):
+                    raise PluginError(f"its name is taken by a plugin of {holder.package}")
+                cls, model = _load_class(entry, base)
+            except Exception as error:  # noqa: BLE001 - it costs only this plugin
+                if str((section or {}).get("enabled")).lower() != "false":
+                    broken.append(Broken(entry.name, kind, package_of(entry), describe(error)))
+                continue
+            if section is None and any(f.is_required() for f in model.model_fields.values()):
+                settings = model.model_construct(enabled=False)  # It cannot run unconfigured.
+            else:
+                settings = source.validate(model, section or {}, (kind, entry.name))
+            installed[entry.name] = Installed(
+                entry.name, kind, package_of(entry), cls, settings, named=section is not None
+            )
+    return _order_estimators(Setup(config, tuple(installed.values()), tuple(broken)))
+
+
+@cache
+def _package_name(package: metadata.Distribution) -> str:
+    return package.name
+
+
+def _check_section_names(config: Config, source: ConfigSource) -> None:
+    unknown = []
+    for kind in KINDS:
+        names = {entry.name for entry in entry_points(kind)}
+        unknown += [
+            ((kind, name), f"no such plugin is installed; {suggest(name, names)}")
+            for name in getattr(config, kind)
+            if name not in names
+        ]
+    if unknown:
+        raise source.error(unknown)
+
+
+def _load_class(
+    entry: metadata.EntryPoint, base: type[Plugin]
+) -> tuple[type[Plugin], type[Settings]]:
+    cls = load_entry(entry)
+    if not (isinstance(cls, type) and issubclass(cls, base)):
+        raise PluginError(f"{entry.value} is not a subclass of driveward.plugin.{base.__name__}")
+    if inspect.isabstract(cls):
+        missing = ", ".join(sorted(vars(cls)["__abstractmethods__"]))
+        raise PluginError(f"{entry.value} does not define {missing}")
+    model, least = get_type_hints(cls)["settings"], get_type_hints(base)["settings"]
+    if not (isinstance(model, type) and issubclass(model, least)):
+        raise PluginError(f"the settings of {entry.value} must be a subclass of {least.__name__}")
+    model.model_rebuild()
+    if issubclass(cls, Estimator):
+        _check_declarations(cls)
+    return cls, model
+
+
+def _check_declarations(cls: type[Estimator]) -> None:
+    for attribute, item in (("needs", str), ("metrics", Metric)):
+        declared = getattr(cls, attribute)
+        if not isinstance(declared, tuple | list) or not all(isinstance(d, item) for d in declared):
+            raise PluginError(f"{cls.__name__}.{attribute} must be a tuple of {item.__name__}")
+
+
+def _order_estimators(setup: Setup) -> Setup:
+    estimators = {plugin.name: plugin for plugin in setup.enabled(Estimator)}
+    faults = dict(_metric_clashes(estimators))
+    while True:
+        graph = {name: p.cls.needs for name, p in estimators.items() if name not in faults}
+        try:
+            order = [name for name in TopologicalSorter(graph).static_order() if name in graph]
+            break
+        except CycleError as error:
+            circle = error.args[1]
+            faults |= dict.fromkeys(circle, f"its needs run in a circle: {' -> '.join(circle)}")
+    others = [plugin for plugin in setup.installed if plugin.name not in estimators]
+    refused = [Broken(n, "estimators", estimators[n].package, why) for n, why in faults.items()]
+    return replace(
+        setup,
+        installed=(*others, *(estimators[name] for name in order)),
+        broken=(*setup.broken, *refused),
+    )
+
+
+def _metric_clashes(estimators: Mapping[str, Installed[Estimator]]) -> Iterator[tuple[str, str]]:
+    owners = {metric.name: "the core" for metric in CORE_METRICS}
+    for name, plugin in estimators.items():
+        declared = [metric.name for metric in plugin.cls.metrics]
+        if taken := [f"{metric} (by {owners[metric]})" for metric in declared if metric in owners]:
+            yield name, f"its metric names are taken: {', '.join(taken)}"
+        else:
+            owners |= dict.fromkeys(declared, name)

@@ -1,0 +1,44 @@
+"""Text from outside: decoding it, and keeping it from acting on a terminal or a log."""
+
+import codecs
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # Starts like UTF-16's, so it comes first.
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def detect_encoding(head: bytes) -> str:
+    """The Unicode encoding that a file's first bytes show. A code page cannot be told."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return encoding
+    match [byte == 0 for byte in head[:4]]:
+        case [False, True, False, True]:
+            return "utf-16-le"
+        case [True, False, True, False]:
+            return "utf-16-be"
+    return "utf-8-sig"
+
+
+def printable(text: str) -> str:
+    """`text`, trimmed, with its control characters spelled out as escapes."""
+    text = text.strip()
+    if text.isprintable():
+        return text
+    return "".join(
+        " " if char.isspace() else char if char.isprintable() else ascii(char)[1:-1]
+        for char in text
+    )
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The fix for a word that is not among `choices`."""
+    known = sorted(choices)
+    if close := get_close_matches(word.lower(), known, n=1):
+        return f"did you mean {close[0]}?"
+    return f"use one of: {', '.join(known)}" if known else "remove it"

@@ -1,0 +1,1 @@
+"""The built-in collectors. They load by entry point, as any other package's do."""
