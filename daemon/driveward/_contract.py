@@ -34,7 +34,7 @@ class Settings(BaseModel):
 
 
 class JobSettings(Settings):
-    deadline: Duration = timedelta(minutes=2)
+    deadline: Duration = timedelta(minutes=1)
 
 
 class CollectorSettings(JobSettings):

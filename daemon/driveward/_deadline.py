@@ -41,12 +41,12 @@ class Attempt(Generic[T]):
         self._done = threading.Event()
         threading.Thread(target=self._run, args=[call], name=name, daemon=True).start()
 
-    @property
-    def running(self) -> bool:
-        return not self._done.is_set()
+    def wait(self, seconds: float) -> bool:
+        """Whether it has ended, well or badly."""
+        return self._done.wait(seconds)
 
     def result(self, seconds: float, cancel: threading.Event | None = None) -> T:
-        wait_until(self._done.wait, seconds, cancel or threading.Event())
+        wait_until(self.wait, seconds, cancel or threading.Event())
         if self._error:
             raise self._error
         return self._result

@@ -29,5 +29,7 @@ def format_duration(seconds: float) -> str:
     for unit, size in (("years", YEAR), ("days", DAY), ("hours", HOUR), ("minutes", 60.0)):
         if seconds >= 2 * size:
             count = seconds / size
-            return f"{count:.1f} {unit}" if unit == "years" and count < 20 else f"{count:.0f} {unit}"
+            return (
+                f"{count:.1f} {unit}" if unit == "years" and count < 20 else f"{count:.0f} {unit}"
+            )
     return f"{seconds:.3g} s"

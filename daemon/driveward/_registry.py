@@ -1,7 +1,7 @@
 """Finding plugins by entry point, and pairing each with its settings."""
 
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
@@ -9,7 +9,15 @@ from importlib import metadata
 from typing import Generic, TypeVar, cast, get_type_hints
 
 from driveward._config import Config, ConfigSource
-from driveward._contract import Collector, Estimator, Importer, Notifier, Plugin, Settings
+from driveward._contract import (
+    Collector,
+    Estimator,
+    Importer,
+    JobSettings,
+    Notifier,
+    Plugin,
+    Settings,
+)
 from driveward._deadline import Attempt
 from driveward._errors import PluginError, describe
 from driveward._model.core_metrics import CORE_METRICS
@@ -42,6 +50,11 @@ class Installed(Generic[P]):
     def enabled(self) -> bool:
         return self.settings.enabled and (self.named or not self.cls.opt_in)
 
+    @property
+    def deadline_seconds(self) -> float:
+        assert isinstance(self.settings, JobSettings)
+        return self.settings.deadline.total_seconds()
+
     def create(self) -> P:
         return self.cls(self.settings)
 
@@ -69,15 +82,10 @@ class Setup:
             if plugin.enabled and issubclass(plugin.cls, base)
         ]
 
-    def without(self, *kinds: str, but: str = "") -> "Setup":
-        def stays(plugin: Installed[Plugin] | Broken) -> bool:
-            return plugin.kind not in kinds or plugin.name == but
-
-        return replace(
-            self,
-            installed=tuple(filter(stays, self.installed)),
-            broken=tuple(filter(stays, self.broken)),
-        )
+    @property
+    def names(self) -> set[str]:
+        """The plugins that run, or ought to."""
+        return {p.name for p in self.enabled(Plugin)} | {p.name for p in self.broken}
 
 
 @cache
@@ -101,18 +109,22 @@ def load_entry(entry: metadata.EntryPoint) -> object:
 
 
 def load_setup(source: ConfigSource) -> Setup:
-    """Raise `InputError` for a bad config. A plugin's own fault only makes it `Broken`."""
     config = source.load()
     _check_section_names(config, source)
+    return set_up(config, source, kinds=KINDS)
+
+
+def set_up(config: Config, source: ConfigSource, *, kinds: Iterable[str]) -> Setup:
+    """Raise `InputError` for bad settings. A plugin's own fault only makes it `Broken`."""
     installed: dict[str, Installed[Plugin]] = {}
     broken = []
-    for kind, base in KINDS.items():
+    for kind in kinds:
         for entry in entry_points(kind):
             section = getattr(config, kind).get(entry.name)
             try:
                 if holder := installed.get(entry.name):
                     raise PluginError(f"its name is taken by a plugin of {holder.package}")
-                cls, model = _load_class(entry, base)
+                cls, model = _load_class(entry, KINDS[kind])
             except Exception as error:  # noqa: BLE001 - it costs only this plugin
                 if str((section or {}).get("enabled")).lower() != "false":
                     broken.append(Broken(entry.name, kind, package_of(entry), describe(error)))
@@ -155,7 +167,7 @@ def _load_class(
         missing = ", ".join(sorted(vars(cls)["__abstractmethods__"]))
         raise PluginError(f"{entry.value} does not define {missing}")
     model, least = get_type_hints(cls)["settings"], get_type_hints(base)["settings"]
-    if not (isinstance(model, type) and issubclass(model, least)):
+    if least not in getattr(model, "__mro__", ()):
         raise PluginError(f"the settings of {entry.value} must be a subclass of {least.__name__}")
     model.model_rebuild()
     if issubclass(cls, Estimator):

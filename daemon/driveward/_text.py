@@ -42,3 +42,11 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if close := get_close_matches(word.lower(), known, n=1):
         return f"did you mean {close[0]}?"
     return f"use one of: {', '.join(known)}" if known else "remove it"
+
+
+def format_chance(probability: float) -> str:
+    """A percentage with two digits, which is all that an estimate is good for."""
+    percent = 100 * probability
+    if 0 < percent < 0.01:
+        return "<0.01%"
+    return f"{percent:.0f}%" if percent >= 9.95 or percent == 0 else f"{percent:#.2g}%"

@@ -1,0 +1,80 @@
+"""`record`."""
+
+import time
+from dataclasses import asdict
+from datetime import UTC, datetime
+
+import click
+
+from driveward._cli.context import Context, command, parse_hours
+from driveward._errors import InputError
+from driveward._model.status import EventKind
+from driveward._store import drives
+from driveward._store.database import open_store, writing
+from driveward._store.operator import record_correction, record_event
+
+
+@command()
+@click.argument("what", type=click.Choice(["failure", "replacement", "correction"]))
+@click.argument("drive")
+@click.option("--at", metavar="DATE", help="When, as 2026-03-14 or 2026-03-14T09:30. Default: now.")
+@click.option("--age", metavar="HOURS", help="Its power-on age then. Default: from its readings.")
+@click.option("--event", type=int, metavar="N", help="The event to withdraw. Default: the last.")
+@click.option("--note", default="", help="A remark to keep with it, such as a ticket number.")
+def record(
+    context: Context,
+    what: str,
+    drive: str,
+    at: str | None,
+    age: str | None,
+    event: int | None,
+    note: str,
+) -> None:
+    """Record a drive's failure or replacement, or withdraw either.
+
+    DRIVE is a drive's name, serial number or device. A replacement alone is a planned one, and
+    does not count as a failure. For a drive that broke, record both.
+    """
+    if what == "correction" and (at or age):
+        raise InputError("a correction only withdraws; then record again with --at or --age")
+    if what != "correction" and event is not None:
+        raise InputError("--event goes with `record correction`")
+    when = _parse_moment(at) if at else time.time()
+    age_hours = parse_hours(age) if age else None
+
+    with open_store(context._setup.config.state_dir, create=False) as db, writing(db):
+        row = drives.find(db, drive)
+        if what == "correction":
+            entry, changed = record_correction(db, row, event_id=event, time=when, note=note), True
+        else:
+            entry, changed = record_event(
+                db, row, EventKind(what), time=when, age_hours=age_hours, note=note
+            )
+
+    name = row["name"] + " (simulated)" * row["simulated"]
+    if context.json:
+        context.emit(
+            {"drive": row["name"], "recorded": what, "changed": changed, "event": asdict(entry)}
+        )
+    elif what == "correction":
+        click.echo(f"Withdrew the {entry.kind} of {name} (event {entry.id}).")
+    elif changed:
+        age_then = "" if entry.age_hours is None else f" at {entry.age_hours:,.0f} power-on hours"
+        click.echo(f"Recorded the {what} of {name}{age_then} (event {entry.id}).")
+    else:
+        click.echo(
+            f"The {what} of {name} is on record already (event {entry.id}); nothing changed."
+        )
+
+
+def _parse_moment(text: str) -> float:
+    """A bare date is that day in UTC, as dates are shown. A time without a zone is local."""
+    try:
+        moment = datetime.fromisoformat(text)
+        seconds = (moment if ":" in text else moment.replace(tzinfo=UTC)).timestamp()
+    except (ValueError, OverflowError):
+        raise InputError(f"--at: write {text!r} as 2026-03-14 or 2026-03-14T09:30") from None
+    # East of Greenwich, today's date can still lie ahead in UTC.
+    if seconds < 0 or moment.date() > datetime.now().astimezone(moment.tzinfo).date():
+        raise InputError(f"--at: {text} is not between 1970 and today")
+    return min(seconds, time.time())

@@ -1,0 +1,148 @@
+"""One round of the estimators: from the store to everything that is published of it."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from sqlite3 import Connection
+from types import MappingProxyType
+
+from driveward._config import Config
+from driveward._contract import Estimator
+from driveward._daemon.outcome import Outcome
+from driveward._errors import PluginError
+from driveward._export.metrics import fleet_samples, render
+from driveward._export.report import DriveReport, own_reasons, report_drives
+from driveward._export.samples import Rows, expand
+from driveward._model.findings import Alert, Findings, Metric
+from driveward._model.observations import DriveState
+from driveward._model.snapshot import Snapshot
+from driveward._model.status import DriveStatus
+from driveward._registry import Installed
+from driveward._store.database import open_store, reading, revision
+from driveward._store.fleet import read_fleet
+from driveward._text import printable
+
+CORE = ""
+"""The key of the core's own alerts, beside those of the estimators."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`unheard` are the collectors that have not reported since the daemon started.
+
+    What the store has of their drives may be long out of date, and is not published.
+    """
+
+    config: Config
+    estimators: Sequence[str]
+    unheard: frozenset[str] = frozenset()
+    failed: Mapping[str, Outcome] = field(default_factory=dict)
+
+    def without(self, faults: Mapping[str, Outcome]) -> "Request":
+        rest = [name for name in self.estimators if name not in faults]
+        return replace(self, estimators=rest, failed={**self.failed, **faults})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round:
+    """Plain values only: the daemon takes it from the worker without loading numpy."""
+
+    time: float
+    revision: int
+    unheard: frozenset[str]
+    metrics: bytes
+    drives: list[DriveReport]
+    alerts: Mapping[str, Sequence[Alert]]
+    outcomes: Mapping[str, Outcome]
+
+
+@dataclass
+class _Harvest:
+    samples: dict[Metric, Rows] = field(default_factory=dict)
+    reasons: list[tuple[str, str]] = field(default_factory=list)
+    alerts: dict[str, Sequence[Alert]] = field(default_factory=dict)
+    results: dict[str, object] = field(default_factory=dict)
+
+
+def run_round(
+    request: Request,
+    estimators: Sequence[Installed[Estimator]],
+    announce: Callable[[str | None], None] = lambda name: None,
+) -> Round:
+    """`announce` is told whose turn it is, and None once the last estimator is done."""
+    config, now = request.config, time.time()
+    with open_store(config.state_dir) as db, reading(db):
+        stored = revision(db)
+        retired_since = now - config.show_retired_for.total_seconds()
+        fleet = read_fleet(
+            db, host=config.host, retired_since=retired_since, unheard=request.unheard
+        )
+        snapshot = _snapshot(db, fleet, now) if estimators else None
+
+    harvest, outcomes = _Harvest(alerts={CORE: _failing(fleet)}), dict(request.failed)
+    for plugin in estimators:
+        assert snapshot is not None
+        announce(plugin.name)
+        started = time.monotonic()
+        try:
+            _estimate(plugin, snapshot, harvest)
+            outcomes[plugin.name] = Outcome(time.monotonic() - started)
+        except Exception as error:  # noqa: BLE001 - it costs only this plugin's output
+            outcomes[plugin.name] = Outcome.of_error(error, time.monotonic() - started)
+    announce(None)
+
+    return Round(
+        time=now,
+        revision=stored,
+        unheard=request.unheard,
+        metrics=render({**fleet_samples(fleet), **harvest.samples}),
+        drives=report_drives(fleet, harvest.samples, harvest.reasons),
+        alerts=harvest.alerts,
+        outcomes=outcomes,
+    )
+
+
+def _snapshot(db: Connection, fleet: Sequence[DriveStatus], now: float) -> Snapshot:
+    from driveward._store.snapshot import take_snapshot  # It loads numpy.
+
+    return take_snapshot(db, fleet, now)
+
+
+def _estimate(plugin: Installed[Estimator], snapshot: Snapshot, harvest: _Harvest) -> None:
+    if absent := [need for need in plugin.cls.needs if need not in harvest.results]:
+        raise PluginError(f"needs {', '.join(absent)}, which failed, is off or is not installed")
+    needed = MappingProxyType({need: harvest.results[need] for need in plugin.cls.needs})
+    findings = plugin.create().estimate(snapshot, needed)
+    if not isinstance(findings, Findings):
+        raise PluginError(f"returned {type(findings).__name__}, where Findings is expected")
+
+    # All is checked before any is kept: a plugin's output is whole or absent.
+    samples = expand(findings.series, plugin.cls.metrics)
+    reasons = [(str(drive), printable(str(text))) for drive, text in findings.reasons]
+    alerts = [_plain(alert) for alert in findings.alerts]
+    harvest.samples.update(samples)
+    harvest.reasons += reasons
+    harvest.alerts[plugin.name] = alerts
+    harvest.results[plugin.name] = findings.result
+
+
+def _plain(alert: Alert) -> Alert:
+    return Alert(
+        name=str(alert.name),
+        severity="critical" if alert.severity == "critical" else "warning",
+        labels={str(key): printable(str(value)) for key, value in alert.labels.items()},
+        summary=printable(str(alert.summary)),
+    )
+
+
+def _failing(fleet: Sequence[DriveStatus]) -> list[Alert]:
+    return [
+        Alert(
+            name="DrivewardDriveFailing",
+            severity="critical",
+            labels={"drive": d.name, "host": d.host, "model": d.model, "serial": d.serial},
+            summary=f"{d.name} at {d.devices[0]} on {d.host}. {own_reasons(d)[0]}",
+        )
+        for d in fleet
+        if d.state is DriveState.FAILED
+    ]

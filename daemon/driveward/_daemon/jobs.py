@@ -1,0 +1,173 @@
+"""The daemon's work: collect, estimate, notify, and tidy the store."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from sqlite3 import Connection
+
+from driveward._contract import Collector, Notifier
+from driveward._daemon.board import Board
+from driveward._daemon.estimation import Round
+from driveward._daemon.outcome import Outcome
+from driveward._daemon.runner import P, Runner
+from driveward._daemon.supervisor import estimate
+from driveward._deadline import CancelledError
+from driveward._durations import HOUR
+from driveward._errors import PluginError, StoreError, UnavailableError
+from driveward._model.observations import Observation, Poll, Record
+from driveward._registry import Setup
+from driveward._store import readings
+from driveward._store.census import record_census, record_unwatched
+from driveward._store.database import open_store, revision, writing
+from driveward._store.history import History
+
+log = logging.getLogger("driveward")
+
+# How long the first round waits for the slower collectors, once one has brought drives.
+_STRAGGLER_SECONDS = 5.0
+_LONGEST_REST_SECONDS = 10.0
+
+
+class Jobs:
+    """The jobs of one config. Setting `cancel` makes each give up with `CancelledError`."""
+
+    collectors: dict[str, Runner[Collector]]
+    notifiers: dict[str, Runner[Notifier]]
+
+    def __init__(self, setup: Setup, board: Board, previous: "Jobs | None" = None) -> None:
+        self.setup = setup
+        self.cancel = threading.Event()
+        self.collectors = _runners(setup, Collector, previous.collectors if previous else {})
+        self.notifiers = _runners(setup, Notifier, previous.notifiers if previous else {})
+        self._board = board
+        self._heard: set[str] = previous._heard & self.collectors.keys() if previous else set()
+        self._published: Round | None = None
+        self._notified: dict[str, Round] = {}
+        self._not_before = 0.0 if previous else math.inf
+        if previous:
+            board.forget(previous.setup.names - setup.names)
+        running = {plugin.name for plugin in setup.installed if plugin.enabled}
+        for plugin in setup.broken:
+            name = f"{plugin.name}@{plugin.package}" if plugin.name in running else plugin.name
+            board.post_outcomes({name: Outcome(error=f"did not load: {plugin.error}")})
+
+    def run_each_once(self) -> None:
+        with ThreadPoolExecutor(1 + len(self.collectors) + len(self.notifiers)) as pool:
+            list(pool.map(self.collect, self.collectors))
+            self.estimate()
+            list(pool.map(self.notify, self.notifiers))
+        self.tidy()
+
+    def collect(self, name: str) -> None:
+        installed, seen = self.collectors[name].installed, list[Observation]()
+
+        def gather(collector: Collector) -> None:
+            for observation in collector.collect():
+                if not isinstance(observation, Observation):
+                    raise PluginError(f"yielded {type(observation).__name__}, not an observation")
+                seen.append(observation)
+
+        outcome, error = self._run(self.collectors[name], gather)
+        observations, now = list(seen), time.time()  # A late collector may still be adding.
+        if isinstance(error, UnavailableError) and not installed.named:
+            log.debug("%s stays quiet: %s", name, error)
+            self._board.forget([name])
+        else:
+            self._board.post_outcomes({name: outcome})
+
+        history = History(each for each in observations if isinstance(each, Record))
+        polls = [each for each in observations if isinstance(each, Poll)]
+        problem = outcome.error and f"{name}: {outcome.error}"
+        with self._store_errors(name), self._writing() as db:
+            simulated = installed.cls.simulated
+            history.store(db, simulated=simulated)
+            record_census(db, name, polls, now=now, problem=problem, simulated=simulated)
+        self._heard.add(name)
+        if polls:
+            self._not_before = min(self._not_before, time.monotonic() + _STRAGGLER_SECONDS)
+
+    def estimate(self) -> None:
+        """After any change to the store, a collector's or a command's, and at least every hour."""
+        unheard = frozenset(self.collectors.keys() - self._heard)
+        if time.monotonic() < self._not_before and (unheard or self._published):
+            return
+        with self._store_errors("estimate"):
+            if self._is_up_to_date(unheard):
+                return
+            started = time.monotonic()
+            if self._published is None:
+                with self._writing() as db:
+                    record_unwatched(db, self.collectors)
+            finished = estimate(self.setup, self.cancel, unheard)
+            self._board.post_round(finished)
+            self._published = finished
+            # During a long import the store never stands still. Leave the host half of the time.
+            rest = min(time.monotonic() - started, _LONGEST_REST_SECONDS)
+            self._not_before = time.monotonic() + rest
+
+    def notify(self, name: str) -> None:
+        """Once for each round."""
+        last = self._published
+        if last is None or self._notified.get(name) is last:
+            return
+        self._notified[name], alerts = last, self._board.alerts
+        outcome, _ = self._run(self.notifiers[name], lambda notifier: notifier.notify(alerts))
+        self._board.post_outcomes({name: outcome})
+
+    def tidy(self) -> None:
+        with self._store_errors("tidy"), self._writing() as db:
+            readings.thin(db, time.time())
+
+    def close(self, successor: "Jobs | None" = None) -> None:
+        kept = successor._runners() if successor else []
+        for runner in self._runners():
+            if runner not in kept:
+                runner.close()
+
+    def _runners(self) -> list[Runner[Collector] | Runner[Notifier]]:
+        return [*self.collectors.values(), *self.notifiers.values()]
+
+    def _is_up_to_date(self, unheard: frozenset[str]) -> bool:
+        last = self._published
+        if last is None or last.unheard != unheard or abs(time.time() - last.time) > HOUR:
+            return False
+        with open_store(self.setup.config.state_dir) as db:
+            return last.revision == revision(db)
+
+    def _run(self, runner: Runner[P], job: Callable[[P], None]) -> tuple[Outcome, Exception | None]:
+        started = time.monotonic()
+        try:
+            runner.run(job, self.cancel)
+        except CancelledError:
+            raise
+        except Exception as error:  # noqa: BLE001 - it costs only this plugin's output
+            return Outcome.of_error(error, time.monotonic() - started), error
+        return Outcome(time.monotonic() - started), None
+
+    @contextmanager
+    def _writing(self) -> Iterator[Connection]:
+        with open_store(self.setup.config.state_dir) as db, writing(db):
+            yield db
+
+    @contextmanager
+    def _store_errors(self, job: str) -> Iterator[None]:
+        try:
+            yield
+        except StoreError as error:
+            self._board.post_store_error(job, str(error))
+        else:
+            self._board.post_store_error(job, "")
+
+
+def _runners(setup: Setup, base: type[P], old: Mapping[str, Runner[P]]) -> dict[str, Runner[P]]:
+    """A plugin whose settings are as before lives on, and so remembers what is stuck."""
+    return {
+        plugin.name: old[plugin.name]
+        if plugin.name in old and old[plugin.name].installed == plugin
+        else Runner(plugin)
+        for plugin in setup.enabled(base)
+    }

@@ -1,0 +1,80 @@
+"""When the jobs run."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from functools import partial
+
+from apscheduler.executors.pool import ThreadPoolExecutor
+from apscheduler.schedulers.background import BackgroundScheduler
+
+from driveward._contract import CollectorSettings
+from driveward._daemon.jobs import Jobs
+from driveward._deadline import CancelledError
+
+log = logging.getLogger("driveward")
+
+# The jobs that follow on others look this often for whether they have work.
+_GLANCE = timedelta(seconds=1)
+_STALLED_AFTER_SECONDS = 15.0
+_CLOCK_STEP_SECONDS = 5.0
+
+
+class Schedule:
+    """Every job runs at once, and then at its interval. Each has a thread to run on."""
+
+    def __init__(self, jobs: Jobs) -> None:
+        self._jobs = jobs
+        self._beat_at = time.monotonic()
+        self._clock_offset = _clock_offset()
+        self._scheduler = BackgroundScheduler(
+            timezone=UTC,
+            executors={
+                "default": ThreadPoolExecutor(len(jobs.collectors) + len(jobs.notifiers) + 3)
+            },
+            # By default, a job that waits for more than a second is dropped.
+            job_defaults={"misfire_grace_time": None, "coalesce": True, "max_instances": 1},
+        )
+        self._every(_GLANCE, self._beat)
+        for name, runner in jobs.collectors.items():
+            assert isinstance(runner.installed.settings, CollectorSettings)
+            self._every(runner.installed.settings.interval, partial(jobs.collect, name))
+        self._every(_GLANCE, jobs.estimate)
+        for name in jobs.notifiers:
+            self._every(_GLANCE, partial(jobs.notify, name))
+        self._every(timedelta(days=1), jobs.tidy)
+        self._scheduler.start()
+
+    @property
+    def alive(self) -> bool:
+        return time.monotonic() - self._beat_at < _STALLED_AFTER_SECONDS
+
+    def follow_clock(self) -> None:
+        """APScheduler goes by the wall clock, and would sit out a step back."""
+        before, self._clock_offset = self._clock_offset, _clock_offset()
+        if before - self._clock_offset > _CLOCK_STEP_SECONDS:
+            log.warning("the clock stepped back by %.0f s", before - self._clock_offset)
+            for job in self._scheduler.get_jobs():
+                job.modify(next_run_time=datetime.now(UTC))
+
+    def stop(self) -> None:
+        self._jobs.cancel.set()
+        self._scheduler.shutdown(wait=True)
+
+    def _every(self, interval: timedelta, job: Callable[[], None]) -> None:
+        def run() -> None:
+            with suppress(CancelledError):
+                job()
+
+        self._scheduler.add_job(
+            run, "interval", seconds=interval.total_seconds(), next_run_time=datetime.now(UTC)
+        )
+
+    def _beat(self) -> None:
+        self._beat_at = time.monotonic()
+
+
+def _clock_offset() -> float:
+    return time.time() - time.monotonic()

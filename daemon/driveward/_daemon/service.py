@@ -1,0 +1,120 @@
+"""The daemon's life: start, reload on SIGHUP, stop on SIGTERM."""
+
+import logging
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from queue import Empty, SimpleQueue
+
+from driveward import __version__
+from driveward._config import Address
+from driveward._daemon.board import Board
+from driveward._daemon.jobs import Jobs
+from driveward._daemon.schedule import Schedule
+from driveward._daemon.systemd import Systemd
+from driveward._errors import InputError
+from driveward._export.report import discard_report
+from driveward._export.web import WebServer
+from driveward._registry import Setup, rescan
+from driveward._store.database import open_store
+from driveward._store.lock import daemon_lock
+
+log = logging.getLogger("driveward")
+
+_TICK_SECONDS = 0.2
+
+
+def run_once(setup: Setup) -> Board:
+    with _claim(setup) as board, closing(Jobs(setup, board)) as jobs:
+        # The round's threads must give up too, or an interrupt would wait for them.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: jobs.cancel.set())
+        jobs.run_each_once()
+    return board
+
+
+def serve(
+    load: Callable[[], Setup], on_ready: Callable[[Board, Address], None] = lambda *_: None
+) -> None:
+    """Run until told to stop. `load` reads the config, now and on each reload."""
+    signals: SimpleQueue[int] = SimpleQueue()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda received, frame: signals.put(received))
+    setup = load()
+    with _claim(setup) as board, closing(_Service(setup, board, on_ready)) as service:
+        while True:
+            with suppress(Empty):
+                if signals.get(timeout=_TICK_SECONDS) != signal.SIGHUP:
+                    return
+                service.reload(load)
+            service.tick()
+
+
+@contextmanager
+def _claim(setup: Setup) -> Iterator[Board]:
+    state_dir = setup.config.state_dir
+    log.setLevel(setup.config.log_level.upper())
+    # The connection stays open so that the write-ahead log is not rebuilt for every job.
+    with daemon_lock(state_dir), open_store(state_dir):
+        discard_report(state_dir)
+        yield Board(state_dir)
+
+
+class _Service:
+    def __init__(
+        self, setup: Setup, board: Board, on_ready: Callable[[Board, Address], None]
+    ) -> None:
+        self._board = board
+        self._on_ready = on_ready
+        self._announced = False
+        self._systemd = Systemd()
+        self._web = WebServer(setup.config.listen, board, lambda: self._schedule.alive)
+        log.info("driveward %s serves http://%s/metrics", __version__, self._web.address)
+        self._jobs = Jobs(setup, board)
+        self._schedule = Schedule(self._jobs)
+        self._web.start()
+
+    def tick(self) -> None:
+        self._schedule.follow_clock()
+        if self._schedule.alive and self._web.alive:
+            self._systemd.feed_watchdog()
+        if self._board.ready and not self._announced:
+            self._announced = True
+            self._announce()
+            self._on_ready(self._board, self._web.address)
+
+    def reload(self, load: Callable[[], Setup]) -> None:
+        if self._announced:
+            self._systemd.reloading()
+        try:
+            rescan()
+            self._switch_to(load())
+        except InputError as error:
+            log.error("reload refused, and the old config stays: %s", error)
+            self._board.post_reload(succeeded=False)
+        else:
+            log.info("config reloaded")
+            self._board.post_reload(succeeded=True)
+        if self._announced:
+            self._announce()
+
+    def close(self) -> None:
+        self._systemd.stopping()
+        self._schedule.stop()
+        self._jobs.close()
+        self._web.close()
+        log.info("stopped")
+
+    def _switch_to(self, setup: Setup) -> None:
+        old = self._jobs
+        for key in ("state_dir", "listen"):
+            if getattr(setup.config, key) != getattr(old.setup.config, key):
+                raise InputError(f"{key}: this changes only with a restart")
+        self._schedule.stop()
+        self._jobs = Jobs(setup, self._board, previous=old)
+        old.close(successor=self._jobs)
+        log.setLevel(setup.config.log_level.upper())
+        self._schedule = Schedule(self._jobs)
+
+    def _announce(self) -> None:
+        self._systemd.ready(f"Serving http://{self._web.address}/metrics")

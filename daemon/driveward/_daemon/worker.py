@@ -1,0 +1,37 @@
+"""The process in which the estimators run. It ends with its round, and takes numpy with it."""
+
+import os
+import sys
+import threading
+from multiprocessing.connection import Connection
+from typing import Any
+
+from driveward._config import ConfigSource
+from driveward._contract import Estimator
+from driveward._daemon.estimation import Request, run_round
+from driveward._daemon.outcome import Outcome
+from driveward._registry import set_up
+
+
+def main() -> None:
+    supervisor: Connection[Any, Any] = Connection(int(sys.argv[1]))
+    request: Request = supervisor.recv()
+    threading.Thread(target=_die_with, args=[supervisor], daemon=True).start()
+    try:
+        setup = set_up(request.config, ConfigSource(), kinds=["estimators"])
+        loaded = {p.name: p for p in setup.enabled(Estimator) if p.name in request.estimators}
+        gone = Outcome(error="does not load any more; check it with `driveward plugins`")
+        request = request.without({name: gone for name in request.estimators if name not in loaded})
+        supervisor.send(run_round(request, list(loaded.values()), supervisor.send))
+    except Exception as error:  # noqa: BLE001 - the supervisor reports it
+        supervisor.send(Outcome.of_error(error))
+
+
+def _die_with(supervisor: "Connection[Any, Any]") -> None:
+    """The supervisor says nothing more, so the pipe stirs only when it is gone."""
+    supervisor.poll(None)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,159 @@
+"""Each drive with its estimates and reasons, worst first, as `status` prints it."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, TypedDict
+
+from driveward._export.samples import Samples
+from driveward._model.counters import DEFECT_COUNTERS
+from driveward._model.observations import DriveState
+from driveward._model.status import DriveStatus, Event, Witness
+
+DriveReport = dict[str, Any]
+
+_FILE_NAME = "report.json"
+
+# The report's keys, and the public series that each is read from, whichever estimator gives it.
+_ESTIMATES = {
+    "replace_by": ("driveward_drive_replace_by_timestamp_seconds",),
+    **{
+        f"failure_probability_{horizon}{suffix}": series
+        for horizon in ("30d", "365d")
+        for suffix, series in (
+            ("", ("driveward_drive_failure_probability", horizon)),
+            ("_lower", ("driveward_drive_failure_probability_interval", horizon, "lower")),
+            ("_upper", ("driveward_drive_failure_probability_interval", horizon, "upper")),
+        )
+    },
+    **{
+        f"residual_life{suffix}_seconds": ("driveward_drive_residual_life_seconds", bound)
+        for suffix, bound in (("", "estimate"), ("_lower", "lower"), ("_upper", "upper"))
+    },
+}
+_BASIS_METRIC = "driveward_drive_estimate_info"
+_FAILURE_WORDING = {
+    Witness.DRIVE: "The drive declares itself failing",
+    Witness.OPERATOR: "The operator recorded its failure",
+    Witness.IMPORT: "An imported record has it as failed",
+}
+
+
+class Report(TypedDict):
+    """`revision` is that of the store that it was made from; `faults` are by plugin."""
+
+    revision: int
+    faults: dict[str, str]
+    drives: list[DriveReport]
+
+
+def report_drives(
+    fleet: Sequence[DriveStatus], samples: Samples, reasons: Iterable[tuple[str, str]]
+) -> list[DriveReport]:
+    values: dict[str, dict[tuple[str, ...], float]] = defaultdict(dict)
+    basis = {}
+    for metric, rows in samples.items():
+        if metric.labels[:1] == ("drive",):
+            for (drive, *labels), value in rows.items():
+                values[drive][metric.name, *labels] = value
+        if metric.name == _BASIS_METRIC:
+            basis = {labels[0]: labels[metric.labels.index("basis")] for labels in rows}
+    said = defaultdict(list)
+    for drive, reason in reasons:
+        said[drive].append(reason)
+    reports = [
+        _describe(drive)
+        | {key: values[drive.name].get(series) for key, series in _ESTIMATES.items()}
+        | {"basis": basis.get(drive.name), "reasons": [*own_reasons(drive), *said[drive.name]]}
+        for drive in fleet
+    ]
+    return sorted(reports, key=_worst_first)
+
+
+def own_reasons(drive: DriveStatus) -> list[str]:
+    """What can be said of a drive without any estimate, the gravest first."""
+    reasons = []
+    if drive.replacement:
+        reasons.append(_tell("It was replaced", drive.replacement))
+    if drive.failure:
+        reasons.append(_tell(_FAILURE_WORDING[drive.failure.witness], drive.failure))
+    if drive.presence is DriveState.MISSING and not drive.replacement:
+        reasons.append("It has vanished. If it was pulled, say so with `driveward record`.")
+    if drive.problem and not drive.replacement:
+        reasons.append(f"Not read: {drive.problem}.")
+    if drive.current and drive.health_passed is not False:
+        reasons += [f"{reason[:1].upper()}{reason[1:]}." for reason in drive.reasons]
+    if drive.reported_hours is not None and (
+        drive.age_hours is None or abs(drive.age_hours - drive.reported_hours) > 48
+    ):
+        reasons.append(f"It reports {drive.reported_hours:,.0f} power-on hours, which cannot be.")
+    if drive.weak_identity:
+        reasons.append("Its identity is weak: without a serial number of its own, it goes by slot.")
+    return reasons
+
+
+def format_date(time: float) -> str:
+    return datetime.fromtimestamp(time, UTC).date().isoformat()
+
+
+def save_report(state_dir: Path, report: Report) -> None:
+    draft = state_dir / f"{_FILE_NAME}.new"
+    draft.write_text(json.dumps(report))
+    draft.replace(state_dir / _FILE_NAME)
+
+
+def load_report(state_dir: Path) -> Report | None:
+    """The daemon's last report. It only saves time, so a bad one is the same as none."""
+    try:
+        report: Report = json.loads((state_dir / _FILE_NAME).read_text())
+    except (OSError, ValueError):
+        return None
+    return report
+
+
+def discard_report(state_dir: Path) -> None:
+    (state_dir / _FILE_NAME).unlink(missing_ok=True)
+
+
+def _describe(drive: DriveStatus) -> DriveReport:
+    return {
+        "drive": drive.name,
+        "state": drive.state.value,
+        "host": drive.host,
+        "device": drive.devices[0],
+        "devices": list(drive.devices),
+        "model": drive.model,
+        "serial": drive.serial,
+        "wwn": drive.wwn,
+        "kind": drive.kind,
+        "firmware": drive.firmware,
+        "capacity_bytes": drive.capacity_bytes,
+        "weak_identity": drive.weak_identity,
+        "simulated": drive.simulated,
+        "watched_since": drive.watched_since,
+        "read_at": drive.read_at,
+        "power_on_hours": drive.age_hours,
+        "health_passed": drive.health_passed if drive.current else None,
+        "counters": dict(drive.counters),
+    }
+
+
+def _tell(what: str, event: Event) -> str:
+    when = "" if event.time is None else f" ({format_date(event.time)})"
+    return f"{what}{when}: {event.note}." if event.note else f"{what}{when}."
+
+
+def _worst_first(report: DriveReport) -> tuple[object, ...]:
+    state = report["state"]
+    return (
+        state == DriveState.RETIRED,
+        state != DriveState.FAILED,
+        state not in (DriveState.MISSING, DriveState.UNREADABLE),
+        not any(report["counters"].get(name) for name in DEFECT_COUNTERS),
+        report["replace_by"] or math.inf,
+        -(report["failure_probability_365d"] or 0.0),
+        report["drive"],
+    )

@@ -1,0 +1,75 @@
+"""Handing each table to the importer that knows its format."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+from driveward._contract import Importer
+from driveward._errors import InputError, describe
+from driveward._importing.sources import blamed_on, open_sources
+from driveward._model.observations import Record
+from driveward._model.source import Source, Spelling
+from driveward._registry import Setup
+from driveward._store.history import History
+
+
+@dataclass
+class Loader:
+    """With `nameless`, a row without a serial number is taken as a drive of its own.
+
+    That is good for one fit, but not for the store, where the next import could not match it.
+    """
+
+    setup: Setup
+    spelling: Spelling
+    skip: Callable[[str], None]
+    advance: Callable[[int], None]
+    nameless: bool = False
+
+    def __post_init__(self) -> None:
+        self._stand_in_serials = (f"row {n}" for n in count(1))
+
+    def load(self, path: Path, *, any_age: bool = False) -> History:
+        """Read a file whole before any of it is stored, so that a bad one stores nothing."""
+        return History(self._records(path), any_age=any_age)
+
+    def _records(self, path: Path) -> Iterator[Record]:
+        for source in open_sources(path, self.spelling, self.skip, self.advance):
+            with blamed_on(source.name):
+                name, importer = self._choose(source)
+                try:
+                    yield from map(self._named, importer.read(source))
+                except (ArithmeticError, AttributeError, LookupError, TypeError) as error:
+                    raise InputError(f"the {name} importer failed: {describe(error)}") from error
+
+    def _choose(self, source: Source) -> tuple[str, Importer]:
+        formats = [
+            f"{plugin.name} (did not load: {plugin.error})"
+            for plugin in self.setup.broken
+            if plugin.kind == "importers"
+        ]
+        for plugin in self.setup.enabled(Importer):
+            try:
+                importer = plugin.create()
+                if importer.accepts(source):
+                    return plugin.name, importer
+                formats.append(importer.expects)
+            except Exception as error:  # noqa: BLE001 - the other importers still get their turn
+                formats.append(f"{plugin.name} (failed: {describe(error)})")
+        raise InputError(f"row 1: not a format that driveward knows. It reads {_either(formats)}")
+
+    def _named(self, record: Record) -> Record:
+        if record.drive.serial and record.drive.model:
+            return record
+        if not self.nameless:
+            raise InputError(
+                "the header needs serial_number and model columns, "
+                "so that a drive is known again in the next import"
+            )
+        serial = record.drive.serial or next(self._stand_in_serials)
+        return replace(record, drive=replace(record.drive, serial=serial))
+
+
+def _either(formats: Sequence[str]) -> str:
+    return "; or ".join(formats) or "nothing, since every importer is switched off"

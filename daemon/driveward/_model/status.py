@@ -1,0 +1,72 @@
+"""What the store knows of a watched drive, without any estimate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from driveward._model.observations import DriveState
+
+
+class EventKind(StrEnum):
+    FAILURE = "failure"
+    REPLACEMENT = "replacement"
+    WITHDRAWAL = "withdrawal"
+
+
+class Witness(StrEnum):
+    """On whose word an event stands."""
+
+    DRIVE = "drive"
+    OPERATOR = "operator"
+    IMPORT = "import"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    id: int
+    kind: EventKind
+    witness: Witness
+    time: float | None
+    age_hours: float | None
+    note: str
+    withdraws: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriveStatus:
+    """`presence` is what the last poll found; `state` also weighs failure and replacement."""
+
+    name: str
+    host: str
+    devices: tuple[str, ...]
+    model: str
+    serial: str
+    wwn: str
+    kind: str
+    firmware: str
+    capacity_bytes: int | None
+    weak_identity: bool
+    simulated: bool
+    presence: DriveState
+    problem: str
+    failure: Event | None
+    replacement: Event | None
+    watched_since: float
+    read_at: float | None
+    reported_hours: float | None
+    age_hours: float | None
+    duty_cycle: float
+    health_passed: bool | None
+    reasons: tuple[str, ...]
+    counters: Mapping[str, float]
+
+    @property
+    def state(self) -> DriveState:
+        if self.replacement:
+            return DriveState.RETIRED
+        return DriveState.FAILED if self.failure else self.presence
+
+    @property
+    def current(self) -> bool:
+        """Whether its last reading still speaks for it."""
+        return self.presence in (DriveState.ACTIVE, DriveState.ASLEEP) and not self.replacement

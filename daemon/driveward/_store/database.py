@@ -1,0 +1,111 @@
+"""Opening the store, bringing it up to date, and transactions on it."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from sqlite3 import Connection
+
+from driveward._errors import StoreError
+from driveward._store import schema
+
+FILE_NAME = "driveward.db"
+
+_BUSY_SECONDS = 60.0
+
+
+@contextmanager
+def open_store(state_dir: Path | None, *, create: bool = True) -> Iterator[Connection]:
+    """A connection for this thread. Without `state_dir`, the store is a scratch one in memory."""
+    path = state_dir / FILE_NAME if state_dir else ":memory:"
+    if state_dir:
+        _prepare(state_dir, create=create)
+    try:
+        with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)) as db:
+            db.row_factory = sqlite3.Row
+            _migrate(db, path)
+            db.execute("PRAGMA foreign_keys = ON")
+            db.execute("PRAGMA synchronous = FULL")
+            yield db
+    except sqlite3.DatabaseError as error:
+        raise StoreError(f"{path}: {error}") from error
+
+
+def make_state_dir(state_dir: Path) -> None:
+    try:
+        state_dir.mkdir(mode=0o750, parents=True, exist_ok=True)
+    except OSError as error:
+        raise _unusable(state_dir, error) from error
+
+
+@contextmanager
+def writing(db: Connection) -> Iterator[None]:
+    """All or nothing. A change also moves the revision, by which the daemon sees it."""
+    with db:
+        db.execute("BEGIN IMMEDIATE")
+        before = db.total_changes
+        yield
+        if db.total_changes != before:
+            db.execute("UPDATE meta SET revision = revision + 1")
+
+
+@contextmanager
+def reading(db: Connection) -> Iterator[None]:
+    """Several queries on one state of the store, whatever is written meanwhile."""
+    with db:
+        db.execute("BEGIN")
+        yield
+
+
+def revision(db: Connection) -> int:
+    return int(db.execute("SELECT revision FROM meta").fetchone()[0])
+
+
+def _prepare(state_dir: Path, *, create: bool) -> None:
+    if create:
+        make_state_dir(state_dir)
+        return
+    try:
+        (state_dir / FILE_NAME).stat()
+    except FileNotFoundError as error:
+        raise StoreError(
+            f"{state_dir} holds no store yet: start `driveward run`, "
+            "or name the right place with --config or --state-dir"
+        ) from error
+    except OSError as error:
+        raise _unusable(state_dir, error) from error
+
+
+def _unusable(state_dir: Path, error: OSError) -> StoreError:
+    return StoreError(
+        f"{state_dir}: {error.strerror}; run as its owner, or set state_dir to another directory"
+    )
+
+
+def _migrate(db: Connection, path: Path | str) -> None:
+    if _version(db, path) == len(schema.MIGRATIONS):
+        return
+    db.execute("PRAGMA journal_mode = WAL")
+    with db:
+        db.execute("BEGIN IMMEDIATE")
+        # Asked again under the lock: another process may have been first.
+        for migration in schema.MIGRATIONS[_version(db, path) :]:
+            for statement in migration:
+                db.execute(statement)
+        db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+        db.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
+
+
+def _version(db: Connection, path: Path | str) -> int:
+    version, owner, tables = db.execute(
+        """SELECT user_version, application_id, (SELECT count(*) FROM sqlite_master)
+           FROM pragma_user_version, pragma_application_id"""
+    ).fetchone()
+    if tables and owner != schema.APPLICATION_ID:
+        raise StoreError(f"{path} is another program's database; move it, or change state_dir")
+    if version > len(schema.MIGRATIONS):
+        raise StoreError(
+            f"{path} has schema version {version}, and this driveward knows up to "
+            f"{len(schema.MIGRATIONS)}; upgrade driveward. The store was not changed"
+        )
+    return int(version)

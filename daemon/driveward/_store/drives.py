@@ -1,0 +1,93 @@
+"""The table of drives: every one that was ever watched or imported."""
+
+from itertools import count
+from sqlite3 import Connection, Row
+
+from driveward._errors import InputError
+from driveward._model.names import drive_name, model_key, real_wwn
+from driveward._model.observations import Drive, DriveKind
+
+
+def namesakes(db: Connection, drive: Drive) -> list[Row]:
+    """The stored drives that `drive` could be: same serial number and model, no other WWN."""
+    key, wwn = model_key(drive.model), real_wwn(drive.wwn)
+    return [
+        row
+        for row in db.execute("SELECT * FROM drives WHERE serial = ? ORDER BY id", [drive.serial])
+        if model_key(row["model"]) == key and (not wwn or row["wwn"] in ("", wwn))
+    ]
+
+
+def add(db: Connection, drive: Drive, *, place: str | None = None, simulated: bool = False) -> int:
+    """Give `place` for a drive with a weak identity. Its name is chosen here, once and for all."""
+    stem = model_key(drive.model) or "unidentified"
+    base = drive_name(stem, drive.serial.upper(), place or "")
+    names = (base if n == 1 else f"{base}_{n}" for n in count(1))
+    name = next(
+        n for n in names if not db.execute("SELECT 1 FROM drives WHERE name = ?", [n]).fetchone()
+    )
+    cursor = db.execute(
+        """INSERT INTO drives
+           (name, model, serial, wwn, kind, firmware, capacity_bytes, weak_identity, simulated)
+           VALUES (:name, :model, :serial, :wwn, :kind, :firmware, :capacity, :weak, :simulated)""",
+        _columns(drive) | {"name": name, "weak": place is not None, "simulated": simulated},
+    )
+    assert cursor.lastrowid is not None
+    return cursor.lastrowid
+
+
+def describe(db: Connection, drive_id: int, drive: Drive) -> None:
+    """Take over what a live drive says of itself, and keep what it leaves out this time."""
+    db.execute(
+        """UPDATE drives SET
+               model = :model,
+               serial = :serial,
+               wwn = coalesce(nullif(:wwn, ''), wwn),
+               kind = coalesce(nullif(:kind, :unknown), kind),
+               firmware = coalesce(nullif(:firmware, ''), firmware),
+               capacity_bytes = coalesce(:capacity, capacity_bytes)
+           WHERE id = :id""",
+        _columns(drive) | {"id": drive_id, "unknown": DriveKind.UNKNOWN},
+    )
+
+
+def find(db: Connection, wanted: str) -> Row:
+    """The one drive that a person means by a name, a serial number or a device."""
+    by_name: list[Row] = db.execute("SELECT * FROM drives WHERE name = ?", [wanted]).fetchall()
+    found = by_name or _by_serial(db, wanted) or _by_device(db, wanted)
+    if not wanted or not found:
+        raise InputError(
+            f"no drive has the name, serial number or device {wanted!r}; `driveward status` lists "
+            "the watched ones, and `driveward import` takes drives that were never watched"
+        )
+    if len(found) > 1:
+        names = ", ".join(row["name"] for row in found)
+        raise InputError(f"{wanted!r} could be any of these drives; give its name: {names}")
+    return found[0]
+
+
+def _by_serial(db: Connection, serial: str) -> list[Row]:
+    return db.execute("SELECT * FROM drives WHERE serial = ?", [serial]).fetchall()
+
+
+def _by_device(db: Connection, device: str) -> list[Row]:
+    # A device name passes from a pulled drive to its successor. Both count until the first is
+    # retired, so that a failure is never recorded against the new one by mistake.
+    return db.execute(
+        """SELECT DISTINCT drives.* FROM drives
+           JOIN watched ON watched.drive = drives.id, json_each(watched.paths) AS path
+           WHERE path.key IN (:device, '/dev/' || :device) AND drives.id NOT IN
+               (SELECT drive FROM standing_events WHERE kind = 'replacement')""",
+        {"device": device},
+    ).fetchall()
+
+
+def _columns(drive: Drive) -> dict[str, object]:
+    return {
+        "model": drive.model,
+        "serial": drive.serial,
+        "wwn": real_wwn(drive.wwn),
+        "kind": drive.kind,
+        "firmware": drive.firmware,
+        "capacity": drive.capacity_bytes,
+    }

@@ -1,0 +1,60 @@
+"""Failures, replacements and their withdrawals."""
+
+from sqlite3 import Connection, Row
+
+from driveward._model.status import Event, EventKind, Witness
+from driveward._text import printable
+
+
+def add(
+    db: Connection,
+    drive: int,
+    kind: EventKind,
+    witness: Witness,
+    *,
+    time: float | None,
+    age_hours: float | None = None,
+    note: str = "",
+    withdraws: int | None = None,
+) -> Event:
+    cursor = db.execute(
+        """INSERT INTO events (drive, kind, witness, time, age_hours, note, withdraws)
+           VALUES (?, ?, ?, ?, ?, ?, ?)""",
+        [drive, kind, witness, time, age_hours, printable(note), withdraws],
+    )
+    return _event(db.execute("SELECT * FROM events WHERE id = ?", [cursor.lastrowid]).fetchone())
+
+
+def withdraw(
+    db: Connection, drive: int, event: Event, witness: Witness, *, time: float, note: str
+) -> Event:
+    return add(db, drive, EventKind.WITHDRAWAL, witness, time=time, note=note, withdraws=event.id)
+
+
+def of_drive(db: Connection, drive: int) -> list[Event]:
+    rows = db.execute("SELECT * FROM events WHERE drive = ? ORDER BY id", [drive])
+    return [_event(row) for row in rows]
+
+
+def standing(db: Connection, drive: int) -> list[Event]:
+    """The events that have not been withdrawn, oldest first."""
+    rows = db.execute("SELECT * FROM standing_events WHERE drive = ? ORDER BY id", [drive])
+    return [_event(row) for row in rows]
+
+
+def first_standing(db: Connection, kind: EventKind) -> dict[int, Event]:
+    """Each drive's first standing event of this kind."""
+    rows = db.execute("SELECT * FROM standing_events WHERE kind = ? ORDER BY id DESC", [kind])
+    return {row["drive"]: _event(row) for row in rows}
+
+
+def _event(row: Row) -> Event:
+    return Event(
+        id=row["id"],
+        kind=EventKind(row["kind"]),
+        witness=Witness(row["witness"]),
+        time=row["time"],
+        age_hours=row["age_hours"],
+        note=row["note"],
+        withdraws=row["withdraws"],
+    )

@@ -1,0 +1,78 @@
+"""The store's tables, as the migrations that build them.
+
+A released migration is never edited: a change is a new entry. SQL stays within SQLite 3.25.
+Times are Unix seconds and ages are power-on hours.
+"""
+
+APPLICATION_ID = int.from_bytes(b"drvw")
+
+_VERSION_1 = (
+    "CREATE TABLE meta (revision INTEGER NOT NULL)",
+    "INSERT INTO meta VALUES (0)",
+    """CREATE TABLE drives (
+        id INTEGER PRIMARY KEY,
+        name TEXT NOT NULL UNIQUE,
+        model TEXT NOT NULL,
+        serial TEXT NOT NULL COLLATE NOCASE,
+        wwn TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        firmware TEXT NOT NULL,
+        capacity_bytes INTEGER,
+        weak_identity INTEGER NOT NULL,
+        simulated INTEGER NOT NULL,
+        recorded_until REAL  -- the last date on which imported history has it in service
+    )""",
+    "CREATE INDEX drives_by_serial ON drives (serial)",
+    """CREATE TABLE watched (  -- drives that a collector has seen, as against imported ones
+        drive INTEGER PRIMARY KEY REFERENCES drives,
+        collector TEXT NOT NULL,
+        host TEXT NOT NULL,  -- empty for this host
+        paths TEXT NOT NULL,  -- JSON: device name to location
+        presence TEXT NOT NULL,
+        problem TEXT NOT NULL,
+        watched_since REAL NOT NULL,
+        read_at REAL,
+        reported_hours REAL,
+        age_hours REAL,
+        aged_at REAL,  -- when age_hours was last brought up to date
+        first_age_hours REAL,
+        first_aged_at REAL,
+        health_passed INTEGER,
+        reasons TEXT NOT NULL,  -- JSON list
+        counters TEXT NOT NULL  -- JSON object
+    )""",
+    """CREATE TABLE spans (  -- stretches of watched service, which do not overlap
+        drive INTEGER NOT NULL REFERENCES drives,
+        entry_hours REAL NOT NULL,
+        exit_hours REAL NOT NULL,
+        PRIMARY KEY (drive, entry_hours)
+    ) WITHOUT ROWID""",
+    """CREATE TABLE readings (  -- a row where a counter changed
+        drive INTEGER NOT NULL REFERENCES drives,
+        counter TEXT NOT NULL,
+        time INTEGER NOT NULL,
+        value REAL NOT NULL,
+        PRIMARY KEY (drive, counter, time)
+    ) WITHOUT ROWID""",
+    """CREATE TABLE events (
+        id INTEGER PRIMARY KEY,
+        drive INTEGER NOT NULL REFERENCES drives,
+        kind TEXT NOT NULL,
+        witness TEXT NOT NULL,
+        time REAL,
+        age_hours REAL,
+        note TEXT NOT NULL,
+        withdraws INTEGER UNIQUE REFERENCES events
+    )""",
+    "CREATE INDEX events_by_drive ON events (drive)",
+    """CREATE TRIGGER events_are_not_changed BEFORE UPDATE ON events
+        BEGIN SELECT RAISE(ABORT, 'events are append-only'); END""",
+    """CREATE TRIGGER events_are_not_deleted BEFORE DELETE ON events
+        BEGIN SELECT RAISE(ABORT, 'events are append-only'); END""",
+    """CREATE VIEW standing_events AS
+        SELECT * FROM events AS event
+        WHERE kind != 'withdrawal'
+          AND NOT EXISTS (SELECT 1 FROM events WHERE withdraws = event.id)""",
+)
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1,)

@@ -1,0 +1,114 @@
+"""The store as read-only columns. It loads numpy, so the daemon leaves it to the worker."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from sqlite3 import Connection
+from types import MappingProxyType
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from driveward._model.counters import COUNTER_METRICS
+from driveward._model.names import model_key
+from driveward._model.observations import DriveKind
+from driveward._model.snapshot import Drives, Lifetimes, Snapshot
+from driveward._model.status import DriveStatus
+
+T = TypeVar("T", bound=np.generic)
+
+# A life ends at its first standing failure, or else at its replacement. An event without an age
+# falls at the last age known. Drives without any span appear once, with NULLs.
+_SERVICE = """
+    WITH dated AS (
+        SELECT drive, kind, coalesce(
+            age_hours, (SELECT max(exit_hours) FROM spans WHERE drive = event.drive), 0) AS age
+        FROM standing_events AS event
+    ), ends AS (
+        SELECT drive, min(CASE kind WHEN 'failure' THEN age END) AS failure_age,
+               min(CASE kind WHEN 'replacement' THEN age END) AS replacement_age
+        FROM dated GROUP BY drive
+    )
+    SELECT id, model, kind, simulated, entry_hours,
+           min(exit_hours, coalesce(failure_age, replacement_age, exit_hours)), failure_age
+    FROM drives
+    LEFT JOIN spans ON spans.drive = id
+    LEFT JOIN ends ON ends.drive = id
+    WHERE model != '' OR serial != ''
+"""
+
+
+@dataclass
+class _Service:
+    rows: list[tuple[float, float, bool]] = field(default_factory=list)
+    kinds: Counter[str] = field(default_factory=Counter)
+    known: set[int] = field(default_factory=set)
+    used: set[int] = field(default_factory=set)
+    failed: set[int] = field(default_factory=set)
+    simulated: bool = False
+
+
+def take_snapshot(db: Connection, fleet: Sequence[DriveStatus], now: float) -> Snapshot:
+    return Snapshot(time=now, drives=_drives(fleet), lifetimes=MappingProxyType(read_lifetimes(db)))
+
+
+def read_lifetimes(db: Connection) -> dict[str, Lifetimes]:
+    models: dict[str, _Service] = defaultdict(_Service)
+    for drive, model, kind, simulated, entry, end, failure_age in db.execute(_SERVICE):
+        service = models[model_key(model)]
+        service.known.add(drive)
+        service.kinds[kind] += 1
+        service.simulated |= bool(simulated)
+        if failure_age is not None:
+            service.failed.add(drive)
+        if entry is not None and end > entry:
+            service.used.add(drive)
+            service.rows.append((entry, end, end == failure_age))
+    return {model: _lifetimes(service) for model, service in sorted(models.items())}
+
+
+def _lifetimes(service: _Service) -> Lifetimes:
+    failed = _column((row[2] for row in service.rows), np.bool_)
+    del service.kinds[DriveKind.UNKNOWN]
+    return Lifetimes(
+        kind=DriveKind(max(service.kinds, key=service.kinds.__getitem__, default="unknown")),
+        drives=len(service.used),
+        entry_hours=_column((row[0] for row in service.rows), np.float64),
+        exit_hours=_column((row[1] for row in service.rows), np.float64),
+        failed=failed,
+        drives_left_out=len(service.known) - len(service.used),
+        failures_left_out=len(service.failed) - int(failed.sum()),
+        simulated=service.simulated,
+    )
+
+
+def _drives(fleet: Sequence[DriveStatus]) -> Drives:
+    counters = {*COUNTER_METRICS, *(name for drive in fleet for name in drive.counters)}
+    return Drives(
+        name=_column((drive.name for drive in fleet), np.str_),
+        host=_column((drive.host for drive in fleet), np.str_),
+        model=_column((drive.model for drive in fleet), np.str_),
+        model_key=_column((model_key(drive.model) for drive in fleet), np.str_),
+        serial=_column((drive.serial for drive in fleet), np.str_),
+        kind=_column((drive.kind for drive in fleet), np.str_),
+        state=_column((drive.state.value for drive in fleet), np.str_),
+        watched_since=_column((drive.watched_since for drive in fleet), np.float64),
+        read_at=_column((drive.read_at for drive in fleet), np.float64),
+        failed_at=_column((drive.failure and drive.failure.time for drive in fleet), np.float64),
+        age_hours=_column((drive.age_hours for drive in fleet), np.float64),
+        duty_cycle=_column((drive.duty_cycle for drive in fleet), np.float64),
+        counters=MappingProxyType(
+            {
+                name: _column((drive.counters.get(name) for drive in fleet), np.float64)
+                for name in sorted(counters)
+            }
+        ),
+    )
+
+
+def _column(values: Iterable[object], kind: type[T]) -> NDArray[T]:
+    """Among numbers, None becomes NaN."""
+    column = np.array(list(values), dtype=kind)
+    column.flags.writeable = False
+    return column

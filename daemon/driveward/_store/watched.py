@@ -1,0 +1,101 @@
+"""The last poll of each watched drive, and its age as checked against the clock."""
+
+import json
+from dataclasses import asdict, dataclass, field, fields, replace
+from sqlite3 import Connection, Row
+
+from driveward._durations import DAY, HOUR
+from driveward._model.observations import DriveState, Poll
+from driveward._store.spans import OLDEST_HOURS
+
+_JSON_COLUMNS = ("paths", "reasons", "counters")
+_COUNTER_STEP_HOURS = 2.0
+_DUTY_KNOWN_AFTER = 7 * DAY
+_LEAST_DUTY = 0.01
+
+
+@dataclass(frozen=True, kw_only=True)
+class Watch:
+    """A row of the table `watched`."""
+
+    drive: int
+    collector: str
+    watched_since: float
+    host: str = ""
+    paths: dict[str, str] = field(default_factory=dict)
+    presence: DriveState = DriveState.MISSING
+    problem: str = ""
+    read_at: float | None = None
+    reported_hours: float | None = None
+    age_hours: float | None = None
+    aged_at: float | None = None
+    first_age_hours: float | None = None
+    first_aged_at: float | None = None
+    health_passed: bool | None = None
+    reasons: list[str] = field(default_factory=list)
+    counters: dict[str, float] = field(default_factory=dict)
+
+    def was_at(self, poll: Poll) -> bool:
+        """Whether the drive was last seen in this place: by slot where known, else by name."""
+        if poll.host != self.host:
+            return False
+        if poll.location and any(self.paths.values()):
+            return poll.location in self.paths.values()
+        return poll.device in self.paths
+
+    def drift_hours(self, reported: float | None, now: float) -> float:
+        """How far a counter lies outside what the time since the last reading allows."""
+        if reported is None or self.reported_hours is None or self.aged_at is None:
+            return 0.0
+        step = reported - self.reported_hours
+        return max(-step, step - max(0.0, now - self.aged_at) / HOUR, 0.0)
+
+    def aged(self, reported: float | None, now: float) -> "Watch":
+        """Age follows the drive's counter, and the clock where that wraps, resets or leaps."""
+        if reported is None:
+            return self
+        watch = replace(self, reported_hours=reported, aged_at=now)
+        if self.age_hours is None or self.reported_hours is None or self.aged_at is None:
+            if not 0 <= reported <= OLDEST_HOURS:
+                return watch
+            return replace(watch, age_hours=reported, first_age_hours=reported, first_aged_at=now)
+        if self.drift_hours(reported, now) <= _COUNTER_STEP_HOURS:
+            step = reported - self.reported_hours
+        else:
+            step = max(0.0, now - self.aged_at) / HOUR
+        return replace(watch, age_hours=max(0.0, self.age_hours + step))
+
+    @property
+    def duty_cycle(self) -> float:
+        """The share of the time for which it is powered on; 1 until a week has been seen."""
+        if self.age_hours is None or self.first_age_hours is None:
+            return 1.0
+        seconds = (self.aged_at or 0.0) - (self.first_aged_at or 0.0)
+        if seconds < _DUTY_KNOWN_AFTER:
+            return 1.0
+        powered = self.age_hours - self.first_age_hours
+        if powered + _COUNTER_STEP_HOURS >= seconds / HOUR:
+            return 1.0
+        return max(_LEAST_DUTY, powered * HOUR / seconds)
+
+
+def load_all(db: Connection) -> dict[int, Watch]:
+    return {row["drive"]: _watch(row) for row in db.execute("SELECT * FROM watched")}
+
+
+def load(db: Connection, drive: int) -> Watch | None:
+    row = db.execute("SELECT * FROM watched WHERE drive = ?", [drive]).fetchone()
+    return _watch(row) if row else None
+
+
+def save(db: Connection, watch: Watch) -> None:
+    values = asdict(watch) | {name: json.dumps(getattr(watch, name)) for name in _JSON_COLUMNS}
+    names = [column.name for column in fields(Watch)]
+    db.execute(f"REPLACE INTO watched ({', '.join(names)}) VALUES (:{', :'.join(names)})", values)
+
+
+def _watch(row: Row) -> Watch:
+    values = dict(row) | {name: json.loads(row[name]) for name in _JSON_COLUMNS}
+    values["presence"] = DriveState(row["presence"])
+    values["health_passed"] = None if row["health_passed"] is None else bool(row["health_passed"])
+    return Watch(**values)

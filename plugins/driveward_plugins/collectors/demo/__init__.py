@@ -1,0 +1,1 @@
+"""The `demo` collector: a simulated fleet, which takes the same path as a real one."""

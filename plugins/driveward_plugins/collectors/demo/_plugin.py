@@ -1,0 +1,115 @@
+import time
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from string import ascii_lowercase
+
+from driveward.plugin import (
+    Collector,
+    CollectorSettings,
+    DriveKind,
+    Duration,
+    Lifetime,
+    NoReading,
+    Observation,
+    PastReading,
+    Reading,
+)
+from driveward_plugins.collectors.demo._fleet import Service, simulate
+from driveward_plugins.collectors.demo._health import STORIES, Story, counters, fault
+
+_HOSTS = 3
+_PAST_DAYS = 60
+
+
+class DemoSettings(CollectorSettings):
+    interval: Duration = timedelta(seconds=30)
+    seed: int = 1
+
+
+@dataclass(frozen=True)
+class _Bay:
+    host: str
+    device: str
+    service: Service
+    story: Story
+
+
+class DemoCollector(Collector):
+    """Its first round also brings the fleet's history. After that, time passes in earnest."""
+
+    settings: DemoSettings
+    opt_in = True
+    simulated = True
+
+    def __init__(self, settings: DemoSettings) -> None:
+        super().__init__(settings)
+        self._began = time.time()
+        self._fleet = simulate(settings.seed)
+        self._bays = list(_fill_bays(self._fleet))
+        self._first_round = True
+
+    def collect(self) -> Iterator[Observation]:
+        if self._first_round:
+            yield from self._history()
+        hours = 0.0 if self._first_round else (time.time() - self._began) / 3600
+        for bay in self._bays:
+            if bay.story is not Story.VANISHES or self._first_round:
+                yield self._poll(bay, hours)
+        self._first_round = False
+
+    def _history(self) -> Iterator[Observation]:
+        for service in self._fleet:
+            yield Lifetime(
+                drive=service.drive,
+                exit_hours=service.age_hours,
+                failed=service.ended_hours_ago is not None,
+                ended_at=self._began - (service.ended_hours_ago or 0) * 3600,
+            )
+        for bay in self._bays:
+            for hours in range(-24 * _PAST_DAYS, 0, 24):
+                if bay.service.age_hours + hours > 0:
+                    past = counters(bay.service, bay.story, hours)
+                    yield PastReading(
+                        drive=bay.service.drive, time=self._began + hours * 3600, counters=past
+                    )
+
+    def _poll(self, bay: _Bay, hours: float) -> Reading | NoReading:
+        asleep = bay.story is Story.ASLEEP and not self._first_round
+        if asleep or bay.story is Story.UNREADABLE:
+            reason = (
+                "it is in standby, and was left asleep"
+                if asleep
+                else "it did not answer within 30 s"
+            )
+            return NoReading(
+                host=bay.host,
+                device=bay.device,
+                drive=bay.service.drive,
+                reason=reason,
+                asleep=asleep,
+            )
+        why = fault(bay.story, hours)
+        return Reading(
+            host=bay.host,
+            device=bay.device,
+            drive=bay.service.drive,
+            health_passed=not why,
+            reasons=(why,) if why else (),
+            power_on_hours=bay.service.age_hours + hours // 1,
+            counters=counters(bay.service, bay.story, hours),
+        )
+
+
+def _fill_bays(fleet: list[Service]) -> Iterator[_Bay]:
+    stories = {model: iter(told) for model, told in STORIES.items()}
+    taken = Counter[tuple[str, bool]]()
+    for number, service in enumerate(service for service in fleet if service.watched):
+        host, nvme = f"simulated-{number % _HOSTS + 1}", service.model.kind is DriveKind.NVME
+        position = taken[host, nvme]
+        taken[host, nvme] += 1
+        device = f"/dev/nvme{position}" if nvme else f"/dev/sd{ascii_lowercase[position]}"
+        yield _Bay(
+            host, device, service, next(stories.get(service.model.name, iter(())), Story.HEALTHY)
+        )

@@ -1,0 +1,1 @@
+"""The `smartctl` collector: ATA, SAS and NVMe drives, through smartctl 7 and its JSON."""

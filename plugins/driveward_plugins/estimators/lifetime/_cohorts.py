@@ -1,0 +1,43 @@
+"""From a snapshot to what an estimator works on, a model at a time."""
+
+from collections.abc import Iterator, Mapping
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from driveward.plugin import DEFECT_COUNTERS, Drives, DriveState, Lifetimes
+from driveward_plugins.estimators.lifetime.curve import LifeCurve
+from driveward_plugins.estimators.lifetime.sample import Sample
+
+Mask: TypeAlias = NDArray[np.bool_]
+Rows: TypeAlias = NDArray[np.intp]
+
+
+def sample_of(past: Lifetimes) -> Sample:
+    return Sample(past.exit_hours, failed=past.failed, entry=past.entry_hours)
+
+
+def in_state(drives: Drives, *states: DriveState) -> Mask:
+    return np.isin(drives.state, [state.value for state in states])
+
+
+def in_service(drives: Drives) -> Mask:
+    """The drives whose last reading still speaks for them."""
+    return in_state(drives, DriveState.ACTIVE, DriveState.ASLEEP)
+
+
+def has_defects(drives: Drives) -> Mask:
+    return np.asarray(np.any([drives.counters[name] > 0 for name in DEFECT_COUNTERS], axis=0))
+
+
+def cohorts(
+    drives: Drives, curves: Mapping[str, LifeCurve], wanted: Mask
+) -> Iterator[tuple[str, LifeCurve, Rows]]:
+    """Each model with its curve, and the rows of its `wanted` drives whose age is known."""
+    rows = np.flatnonzero(wanted & np.isfinite(drives.age_hours))
+    rows = rows[np.argsort(drives.model_key[rows], kind="stable")]
+    models, starts = np.unique(drives.model_key[rows], return_index=True)
+    for model, its_rows in zip(models.tolist(), np.split(rows, starts[1:]), strict=False):
+        if model in curves:
+            yield model, curves[model], its_rows

@@ -1,0 +1,1 @@
+"""Advice on when to replace each drive."""

@@ -1,0 +1,69 @@
+"""Each drive's residual life: from its model's curve, and from moments without any curve."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from driveward.plugin import DriveState, Findings, Lifetimes, Series, Snapshot
+from driveward_plugins.estimators.lifetime import _wording as wording
+from driveward_plugins.estimators.lifetime._cohorts import (
+    cohorts,
+    has_defects,
+    in_service,
+    in_state,
+    sample_of,
+)
+from driveward_plugins.estimators.lifetime.curve import Bounds, LifeCurve
+from driveward_plugins.estimators.lifetime.sample import Floats, SampleError
+from driveward_plugins.estimators.residual_life._plugin import (
+    GUARANTEE,
+    RESIDUAL_LIFE,
+    ResidualLifeSettings,
+)
+from driveward_plugins.estimators.residual_life.bounds import bounds_by_age
+from driveward_plugins.estimators.residual_life.moments import estimate_moments
+
+
+def assess(
+    snapshot: Snapshot, curves: Mapping[str, LifeCurve], settings: ResidualLifeSettings
+) -> Findings:
+    drives = snapshot.drives
+    failed = drives.name[in_state(drives, DriveState.FAILED)]
+    series: list[Series] = [RESIDUAL_LIFE.series(0, drive=failed, bound=b) for b in Bounds._fields]
+    reasons: list[tuple[str, str]] = []
+    sound = ~has_defects(drives)
+    for model, curve, rows in cohorts(drives, curves, in_service(drives)):
+        life = curve.residual_life(drives.age_hours[rows], settings.gamma_percent / 100)
+        series += [
+            RESIDUAL_LIFE.series(hours * 3600, drive=drives.name[rows], bound=bound)
+            for bound, hours in life._asdict().items()
+        ]
+        # A bound for the population says nothing of a drive that is known to be worse.
+        names, ages = drives.name[rows[sound[rows]]], drives.age_hours[rows[sound[rows]]]
+        lower, upper = _guarantee(snapshot.lifetimes[model], ages, settings)
+        series += [
+            GUARANTEE.series(np.where(lower > 0, lower * 3600, np.nan), drive=names, bound="lower"),
+            GUARANTEE.series(upper * 3600, drive=names, bound="upper"),
+        ]
+        reasons += zip(names[lower > 0], _tell(lower[lower > 0], settings), strict=True)
+    return Findings(series=series, reasons=reasons)
+
+
+def _guarantee(
+    past: Lifetimes, ages: Floats, settings: ResidualLifeSettings
+) -> tuple[Floats, Floats]:
+    try:
+        moments = estimate_moments(
+            sample_of(past), settings.moments, confidence=settings.confidence_percent / 100
+        )
+    except SampleError:  # Too few drives were watched.
+        return np.zeros_like(ages), np.full_like(ages, np.inf)
+    return bounds_by_age(moments, ages, settings.gamma_percent / 100)
+
+
+def _tell(lower: Floats, settings: ResidualLifeSettings) -> Iterator[str]:
+    for hours in lower.tolist():
+        yield (
+            f"Whatever the law, {settings.gamma_percent:g}% of its model at its age last "
+            f"{wording.age(hours)} more ({settings.confidence_percent:g}% confidence)."
+        )

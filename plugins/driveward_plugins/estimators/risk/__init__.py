@@ -1,0 +1,1 @@
+"""Each drive's chance of failure."""

@@ -1,0 +1,31 @@
+from collections.abc import Mapping
+from typing import Any
+
+from driveward.plugin import Estimator, Findings, Metric, Snapshot
+
+PROBABILITY = Metric(
+    "driveward_drive_failure_probability",
+    "Chance of failure within 30d and within 365d; 1 for a drive that has failed.",
+    ("drive", "horizon"),
+)
+INTERVAL = Metric(
+    "driveward_drive_failure_probability_interval",
+    "The lower and upper end of that chance's 95% interval.",
+    ("drive", "horizon", "bound"),
+)
+ESTIMATE_INFO = Metric(
+    "driveward_drive_estimate_info",
+    "The model and basis behind a drive's estimates, and whether its next year lies outside the "
+    "fleet's data; always 1.",
+    ("drive", "model_key", "basis", "extrapolated"),
+)
+
+
+class RiskEstimator(Estimator):
+    needs = ("lifetime",)
+    metrics = (PROBABILITY, INTERVAL, ESTIMATE_INFO)
+
+    def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
+        from driveward_plugins.estimators.risk._findings import assess
+
+        return assess(snapshot.drives, results["lifetime"])
