@@ -23,6 +23,7 @@ from driveward._model.snapshot import Lifetimes
 from driveward._model.source import Source, Spelling
 from driveward._registry import Setup, load_entry, load_setup
 from driveward._store.database import open_store, reading, writing
+from driveward._store.history import History
 
 S = TypeVar("S", bound=Settings)
 Callback = Callable[..., None]
@@ -63,10 +64,13 @@ class Context:
         from driveward._store.snapshot import read_lifetimes
 
         with open_store(None if files else self._setup.config.state_dir, create=False) as db:
-            with self._loader(files, nameless=True) as (loader, found):
-                for file in found:
-                    with writing(db):
-                        loader.load(file, any_age=any_age).store(db)
+            if files:
+                history = History()
+                with self._loader(files, nameless=True) as (loader, found):
+                    for file in found:
+                        history.absorb(loader.load(file, any_age=any_age))
+                with writing(db):
+                    history.store(db)
             with reading(db):
                 return read_lifetimes(db)
 

@@ -7,13 +7,16 @@ import click
 from driveward._cli.context import Context, command
 from driveward._errors import InputError
 from driveward._store.database import open_store, writing
-from driveward._store.history import Tally
+from driveward._store.history import History, Tally
+
+# Daily files list the same drives over and over. A month of them costs one write for each drive.
+_FILES_AT_ONCE = 31
 
 
 @command("import", reads_history=True)
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
 def import_history(context: Context, files: tuple[Path, ...]) -> None:
-    """Add lifetime tables or Backblaze daily files to the history.
+    """Import lifetime tables or Backblaze daily files.
 
     FILES may be plain, .gz or .zip files, or folders of them. Each file is stored whole or not at
     all, and importing it again changes nothing.
@@ -23,12 +26,13 @@ def import_history(context: Context, files: tuple[Path, ...]) -> None:
         context._loader(files, nameless=False) as (loader, found),
         open_store(context._setup.config.state_dir) as db,
     ):
-        for file in found:
-            try:
-                history = loader.load(file)
-            except InputError as error:
-                refusals.append(f"{error}. Nothing of {file.name} was stored.")
-                continue
+        for first in range(0, len(found), _FILES_AT_ONCE):
+            history = History()
+            for file in found[first : first + _FILES_AT_ONCE]:
+                try:
+                    history.absorb(loader.load(file))
+                except InputError as error:
+                    refusals.append(f"{error}. Nothing of {file.name} was stored.")
             with writing(db):
                 history.store(db, tally)
     if stored := len(found) - len(refusals):

@@ -30,7 +30,7 @@ def record(
     event: int | None,
     note: str,
 ) -> None:
-    """Record a drive's failure or replacement, or withdraw either.
+    """Record a failure, a replacement or a correction.
 
     DRIVE is a drive's name, serial number or device. A replacement alone is a planned one, and
     does not count as a failure. For a drive that broke, record both.

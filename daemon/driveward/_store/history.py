@@ -19,6 +19,10 @@ class _DriveHistory:
     readings: list[PastReading] = field(default_factory=list)
     recorded_until: float | None = None
 
+    def extend_to(self, time: float | None) -> None:
+        if time is not None and (self.recorded_until is None or time > self.recorded_until):
+            self.recorded_until = time
+
 
 @dataclass
 class Tally:
@@ -34,12 +38,22 @@ class Tally:
 class History:
     """Records gathered by drive, in memory that grows with the drives and not with the days."""
 
-    def __init__(self, records: Iterable[Record], *, any_age: bool = False) -> None:
+    def __init__(self, records: Iterable[Record] = (), *, any_age: bool = False) -> None:
         self._oldest_hours = math.inf if any_age else spans.OLDEST_HOURS
         self._drives: dict[tuple[str, str], _DriveHistory] = {}
         self._too_old: set[tuple[str, str]] = set()
         for record in records:
             self._add(record)
+
+    def absorb(self, other: "History") -> None:
+        self._too_old |= other._too_old
+        for key, theirs in other._drives.items():
+            ours = self._drives.setdefault(key, theirs)
+            if ours is not theirs:
+                ours.service = spans.union([*ours.service, *theirs.service])
+                ours.failures += theirs.failures
+                ours.readings += theirs.readings
+                ours.extend_to(theirs.recorded_until)
 
     def store(self, db: Connection, tally: Tally | None = None, *, simulated: bool = False) -> None:
         tally = tally or Tally()
@@ -76,8 +90,7 @@ class History:
             history.service = spans.union([*history.service, span])
         if record.failed:
             history.failures.append((record.ended_at, record.exit_hours))
-        if record.ended_at is not None:
-            history.recorded_until = max(record.ended_at, history.recorded_until or record.ended_at)
+        history.extend_to(record.ended_at)
 
 
 def _store(db: Connection, drive: int, history: _DriveHistory) -> bool:

@@ -31,13 +31,14 @@ def parse(output: bytes, status: int, *, device: str, location: str = "") -> Rea
     passed, reasons = verdict(document)
     drive, found = _drive(document), counters(document)
 
-    if passed is None and not found.keys() - {"temperature_celsius"}:
+    stated = document["smart_status"]["passed"].flag is not None
+    if not stated and not found.keys() - {"temperature_celsius"}:
         if status == ASLEEP_STATUS or any(map(_LOW_POWER.search, messages)):
             return unread("it is in standby, and was left asleep", asleep=True)
         return unread(_why_nothing(document, messages, status), drive=drive)
     if drive is None:
         return unread("smartctl gave neither a model nor a serial number")
-    if passed is None and status & _DISK_FAILING_BIT and not document["smart_status"]:
+    if not stated and status & _DISK_FAILING_BIT:
         passed, reasons = False, []
     return Reading(
         device=device,

@@ -33,6 +33,7 @@ _HAZARD_FLOOR = 0.02  # Of the mean hazard. A bounded law calls young drives imm
 
 _INFANCY_HOURS = HOURS_A_YEAR
 _STEEPEST_TAIL = 2.0
+_SETTLING = 0.1  # The share of the oldest age within which the value at the edge is forgotten.
 _WANDER = 0.35  # The spread of the log hazard one year outside the data, as in a random walk.
 _FAILURES_IN_GROUP = 25
 
@@ -126,7 +127,7 @@ def _log_hazards(law: Law, cells: Cells) -> Floats:
 def _extend(supported: Floats, cells: Cells, prior: Prior, weibull: Posterior) -> Floats:
     """Log hazards for all cells, from those in the supported ones.
 
-    Before the data, they follow the prior's ageing. After it they start from the Weibull hazard,
+    Before the data, they follow the prior's ageing. After it they settle on the Weibull hazard,
     scaled to agree with this family over the last quarter of the failures: a Johnson law's own
     value at the edge hangs on a handful of drives. From there they grow as a power of the age:
     the Weibull one, but at most `_STEEPEST_TAIL`, not falling after infancy, and no less than the
@@ -150,6 +151,8 @@ def _extend(supported: Floats, cells: Cells, prior: Prior, weibull: Posterior) -
     free = np.insert(_FOR_TREND < 0.5, 0, False)[:, None]
     powers = np.where(free, shapes[0] - 1, tame) + (shapes - shapes[0])[:, None]
     tail = (plain[:, -1] + scaling)[:, None] + np.cumsum(powers * steps, axis=1)
+    past_edge = cells.middles[last + 1 :] / cells.middles[last] - 1
+    tail += np.outer(supported[:, -1] - plain[:, -1] - scaling, np.exp(-past_edge / _SETTLING))
     return np.hstack([head, supported, tail])
 
 

@@ -125,7 +125,7 @@ class MomentProblem:
     def _excess(
         self, polynomial: Floats, lines: Sequence[tuple[float, float, Floats]]
     ) -> tuple[float, Floats]:
-        """The most by which the polynomial passes the function, as a share of the weight, and where."""
+        """How far the polynomial passes the function, as a share of the weight, and where."""
         worst, places = 0.0, []
         for begin, end, line in lines:
             over = polynomial - line

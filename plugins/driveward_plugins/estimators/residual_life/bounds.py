@@ -28,7 +28,7 @@ _UNKNOWN = Range(0.0, math.inf)
 
 
 def closed_form_bounds(moments: Moments, age: float, surviving: float) -> Range:
-    """From the first two moments, by Cantelli's inequality. With `v` the variance and `g = mean - age`:
+    """From two moments, by Cantelli's inequality. With `v` the variance and `g = mean - age`:
 
     lower = g - sqrt(v·surviving / (1 - surviving))
     upper = g + sqrt(v·(1 / (surviving·p) - 1)),  where p = g² / (g² + v)
@@ -118,7 +118,7 @@ def _search(
     ends: Callable[[float], list[Piece]],
     halvings: int = _HALVINGS,
 ) -> Range:
-    """The longest time for which `lasts` has a positive mean, and the shortest for which `ends` has."""
+    """The most time that gives `lasts` a positive mean, and the least that gives `ends` one."""
     if not moments.start <= age < moments.limit:
         return _UNKNOWN
     problem, room = MomentProblem(moments), moments.limit - age

@@ -88,7 +88,7 @@ def estimate_moments(sample: Sample, count: int, *, confidence: float | None = N
     seen = curve.failures / (curve.at_risk * np.maximum(curve.at_risk - curve.failures, 1))
     added = quantile**2 / _UNSEEN_AGES / within.at_risk(unseen) ** 2
     effects = ahead[:, np.searchsorted(ages, np.concatenate([curve.ages, unseen]))]
-    root = np.linalg.qr((effects * np.sqrt(np.concatenate([seen, added]))).T, mode="r").T
+    root = np.linalg.qr((effects * np.sqrt(np.concatenate([seen, added]))).T).R.T
     return replace(moments, spread=quantile * root * width**powers)
 
 

@@ -1,0 +1,120 @@
+# promtool test rules driveward.rules.test.yml. Time starts at 0, which is 1970-01-01.
+
+rule_files: [driveward.rules.yml]
+
+tests:
+  - name: a drive pages only while it is failed, whatever its device is called
+    interval: 1m
+    input_series:
+      - series: driveward_drive_state{job="driveward",instance="a",drive="D1",state="active"}
+        values: 1x4 stale
+      - series: driveward_drive_state{job="driveward",instance="a",drive="D1",state="failed"}
+        values: _x5 1x9 stale
+      - series: driveward_drive_state{job="driveward",instance="a",drive="D1",state="retired"}
+        values: _x15 1x5
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D1",host="nas",device="/dev/sda",model="M",serial="1",kind="hdd"}
+        values: 1x9 stale
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D1",host="nas",device="/dev/sdc",model="M",serial="1",kind="hdd"}
+        values: _x10 1x10
+      - series: driveward_drive_state{job="driveward",instance="a",drive="D2",state="missing"}
+        values: 1x20
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D2",host="nas",device="/dev/sdb",model="M",serial="2",kind="hdd"}
+        values: 1x20
+    alert_rule_test:
+      - {alertname: DrivewardDriveFailing, eval_time: 4m}
+      - alertname: DrivewardDriveFailing
+        eval_time: 5m
+        exp_alerts: &failing
+          - exp_labels: {severity: critical, job: driveward, instance: a, drive: D1, state: failed, host: nas, model: M, serial: "1"}
+            exp_annotations:
+              summary: Drive D1 on nas is failing.
+              description: >-
+                The drive says so itself, or its failure was recorded. Check its array, replace it,
+                and run `driveward record replacement D1`.
+              runbook: docs/alerts.md#drivewarddrivefailing
+      - {alertname: DrivewardDriveFailing, eval_time: 12m, exp_alerts: *failing}
+      - {alertname: DrivewardDriveFailing, eval_time: 16m}
+
+  - name: a replacement is due from two weeks before its date, and stays due after it
+    interval: 4m
+    input_series:
+      - series: driveward_drive_replace_by_timestamp_seconds{job="driveward",instance="a",drive="D1"}
+        values: 1213200x30 0x10 # 14 days and an hour; later, the past.
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D1",host="nas",device="/dev/sda",model="M",serial="1",kind="hdd"}
+        values: 1x41
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D2",host="nas",device="/dev/sdb",model="M",serial="2",kind="hdd"}
+        values: 1x41
+    alert_rule_test:
+      - {alertname: DrivewardReplacementDue, eval_time: 59m}
+      - alertname: DrivewardReplacementDue
+        eval_time: 61m
+        exp_alerts:
+          - exp_labels: &due {severity: warning, job: driveward, instance: a, drive: D1, host: nas, model: M, serial: "1"}
+            exp_annotations:
+              summary: Replace drive D1 on nas by 1970-01-15.
+              description: Run `driveward status D1` on that host for the reasons.
+              runbook: docs/alerts.md#drivewardreplacementdue
+      - alertname: DrivewardReplacementDue
+        eval_time: 150m
+        exp_alerts:
+          - exp_labels: *due
+            exp_annotations:
+              summary: Replace drive D1 on nas by 1970-01-01.
+              description: Run `driveward status D1` on that host for the reasons.
+              runbook: docs/alerts.md#drivewardreplacementdue
+
+  - name: a restart is not silence, nor is another exporter's outage, but staying down is
+    interval: 1m
+    input_series:
+      - series: up{job="storage",instance="a"}
+        values: 1x9 0x4 1x9 0x30
+      - series: driveward_build_info{job="storage",instance="a",version="1"}
+        values: 1x9 stale _x4 1x9 stale
+      - series: driveward_last_round_timestamp_seconds{job="storage",instance="a"}
+        values: 0x9 stale _x4 900x9 stale
+      - series: up{job="node",instance="a"}
+        values: 0x55
+    alert_rule_test:
+      - {alertname: DrivewardSilent, eval_time: 14m}
+      - {alertname: DrivewardSilent, eval_time: 38m}
+      - alertname: DrivewardSilent
+        eval_time: 41m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: storage, instance: a}
+            exp_annotations: &silent
+              summary: driveward is silent on a.
+              description: Its drives are not being watched. See `journalctl -u driveward`.
+              runbook: docs/alerts.md#drivewardsilent
+
+  - name: a daemon that answers with old findings is silent
+    interval: 1m
+    input_series:
+      - series: up{job="driveward",instance="a"}
+        values: 1x140
+      - series: driveward_build_info{job="driveward",instance="a",version="1"}
+        values: 1x140
+      - series: driveward_last_round_timestamp_seconds{job="driveward",instance="a"}
+        values: 0x140
+    alert_rule_test:
+      - {alertname: DrivewardSilent, eval_time: 130m}
+      - alertname: DrivewardSilent
+        eval_time: 137m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: driveward, instance: a}
+            exp_annotations: *silent
+
+  - name: rules without any daemon to scrape are silence too
+    interval: 1m
+    input_series:
+      - series: up{job="node",instance="a"}
+        values: 1x20
+    alert_rule_test:
+      - {alertname: DrivewardSilent, eval_time: 10m}
+      - alertname: DrivewardSilent
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: driveward is silent.
+              description: Its drives are not being watched. See `journalctl -u driveward`.
+              runbook: docs/alerts.md#drivewardsilent

@@ -1,0 +1,53 @@
+# Alerts on driveward's metrics. docs/alerts.md says what to do about each.
+# critical: someone acts now. warning: someone acts within working days.
+
+groups:
+  - name: driveward
+    rules:
+      # No `for` on the first two: they follow a state that the daemon keeps, not a noisy signal.
+      - alert: DrivewardDriveFailing
+        expr: |
+          driveward_drive_state{state="failed"}
+            * ignoring (state, host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+        labels:
+          severity: critical
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} is failing.
+          description: >-
+            The drive says so itself, or its failure was recorded. Check its array, replace it,
+            and run `driveward record replacement {{ $labels.drive }}`.
+          runbook: docs/alerts.md#drivewarddrivefailing
+
+      - alert: DrivewardReplacementDue
+        expr: |
+          (driveward_drive_replace_by_timestamp_seconds <= time() + 14 * 86400)
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            Replace drive {{ $labels.drive }} on {{ $labels.host }}
+            by {{ $value | humanizeTimestamp | printf "%.10s" }}.
+          description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          runbook: docs/alerts.md#drivewardreplacementdue
+
+      # A daemon that is down, one whose findings have gone stale, or none at all. A target is
+      # known as driveward's by the job's name, or by what it exported in the last week.
+      - alert: DrivewardSilent
+        expr: |
+          max by (job, instance) (
+            up == 0 and on (job, instance)
+              (up{job="driveward"} or last_over_time(driveward_build_info[7d]))
+            or driveward_build_info unless on (job, instance)
+              driveward_last_round_timestamp_seconds > time() - 2 * 3600
+          )
+          or absent(up{job="driveward"} or last_over_time(driveward_build_info[7d]))
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: driveward is silent{{ with $labels.instance }} on {{ . }}{{ end }}.
+          description: Its drives are not being watched. See `journalctl -u driveward`.
+          runbook: docs/alerts.md#drivewardsilent

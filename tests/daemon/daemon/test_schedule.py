@@ -1,0 +1,30 @@
+import threading
+from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
+
+from driveward._daemon import schedule
+from driveward.plugin import CollectorSettings
+from support.host import eventually
+
+
+def test_a_collector_runs_at_the_start_and_again_when_the_clock_steps_back(monkeypatch):
+    runs = []
+    settings = CollectorSettings(interval=timedelta(hours=1))
+    jobs = SimpleNamespace(
+        cancel=threading.Event(),
+        collectors={"shelf": SimpleNamespace(installed=SimpleNamespace(settings=settings))},
+        notifiers={},
+        collect=lambda name: runs.append(datetime.now(UTC)),
+        estimate=lambda: None,
+        tidy=lambda: None,
+    )
+    running = schedule.Schedule(jobs)
+    try:
+        eventually(lambda: len(runs) == 1)
+        offset = schedule._clock_offset()
+        monkeypatch.setattr(schedule, "_clock_offset", lambda: offset - 86_400)
+        running.follow_clock()
+        eventually(lambda: len(runs) == 2)
+        assert running.alive
+    finally:
+        running.stop()

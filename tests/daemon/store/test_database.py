@@ -1,0 +1,98 @@
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from driveward._errors import StoreError
+from driveward._store import readings, schema
+from driveward._store.database import FILE_NAME, open_store, writing
+from support.store import DAY, HOUR, START, Bench, life, reading
+
+
+def one(folder, query):
+    with closing(sqlite3.connect(folder / FILE_NAME)) as db:
+        return db.execute(query).fetchone()[0]
+
+
+@pytest.fixture
+def stored(tmp_path):
+    with open_store(tmp_path) as db:
+        Bench(db).load(life("A", 500, failed=True))
+    return tmp_path
+
+
+def test_an_older_store_is_migrated_with_its_data(stored, monkeypatch):
+    version = len(schema.MIGRATIONS)
+    monkeypatch.setattr(schema, "MIGRATIONS", (*schema.MIGRATIONS, ("CREATE TABLE later (x)",)))
+    with open_store(stored) as db:
+        assert Bench(db).service() == [(0, 500, True)]
+    assert one(stored, "PRAGMA user_version") == version + 1
+    assert one(stored, "SELECT count(*) FROM later") == 0
+    assert one(stored, "PRAGMA journal_mode") == "wal"
+
+
+def test_a_migration_that_fails_changes_nothing(stored, monkeypatch):
+    version = len(schema.MIGRATIONS)
+    monkeypatch.setattr(
+        schema, "MIGRATIONS", (*schema.MIGRATIONS, ("DELETE FROM spans", "NONSENSE"))
+    )
+    with pytest.raises(StoreError), open_store(stored):
+        pass
+    assert one(stored, "PRAGMA user_version") == version
+    assert one(stored, "SELECT count(*) FROM spans") == 1
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ("PRAGMA user_version = 99", "upgrade driveward"),
+        ("PRAGMA application_id = 7", "another program"),
+    ],
+)
+def test_a_newer_or_foreign_store_is_refused_untouched(stored, change, cause):
+    with closing(sqlite3.connect(stored / FILE_NAME)) as db:
+        db.execute(change)
+    before = (stored / FILE_NAME).read_bytes()
+    with pytest.raises(StoreError, match=cause), open_store(stored):
+        pass
+    assert (stored / FILE_NAME).read_bytes() == before
+
+
+def test_a_damaged_store_is_a_clear_error_and_is_left_as_it_is(host):
+    damaged = host.write(f"state/{FILE_NAME}", b"not a database at all" * 99)
+    assert "file is not a database" in host.refusal("status")
+    assert damaged.read_bytes() == b"not a database at all" * 99
+
+
+def test_a_write_that_fails_halfway_leaves_nothing(bench):
+    bench.load(life("A", 500))
+
+    def write():
+        with writing(bench.db):
+            bench.db.execute("DELETE FROM spans")
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        write()
+    assert bench.service() == [(0, 500, False)]
+
+
+def test_a_counter_is_kept_only_where_it_changes(bench):
+    for value in (0, 0, 8, 8, 0):
+        bench.poll(reading("A", counters={"pending_sectors": value}))
+    assert readings.of_drive(bench.db, bench.row("A")["id"]) == {
+        "pending_sectors": [(START + HOUR, 0), (START + 3 * HOUR, 8), (START + 5 * HOUR, 0)]
+    }
+
+
+def test_thinning_keeps_the_first_value_the_last_week_and_one_value_a_day_or_month(bench):
+    bench.poll(reading("A"))
+    drive, hours = bench.row("A")["id"], 3 * 365 * 24
+    for hour in range(hours):
+        readings.add(bench.db, drive, START + hour * HOUR, {"written_bytes": hour})
+    now = START + hours * HOUR
+    readings.thin(bench.db, now)
+    kept = readings.of_drive(bench.db, drive)["written_bytes"]
+    assert kept[0] == (START, 0)
+    assert sum(time >= now - 7 * DAY for time, _ in kept) == 7 * 24
+    assert len(kept) == pytest.approx(7 * 24 + (400 - 7) + (3 * 365 - 400) / 30, abs=4)

@@ -1,0 +1,58 @@
+"""A store with a clock that the test moves."""
+
+from driveward._store import drives
+from driveward._store.census import record_census
+from driveward._store.database import writing
+from driveward._store.fleet import read_fleet
+from driveward._store.history import History
+from driveward._store.snapshot import read_lifetimes, take_snapshot
+from driveward.plugin import Drive, Lifetime, Reading
+
+START = 1_800_000_000.0
+HOUR = 3600
+DAY = 24 * HOUR
+
+
+def reading(serial, device="/dev/sda", *, hours=1000, passed=True, model="M1", **more):
+    described = {key: more.pop(key) for key in ("wwn", "kind") if key in more}
+    drive = Drive(model=model, serial=serial, **described)
+    return Reading(device=device, drive=drive, power_on_hours=hours, health_passed=passed, **more)
+
+
+def life(serial, exit_hours, *, failed=False, model="M1", **more):
+    drive = Drive(model=model, serial=serial)
+    return Lifetime(drive=drive, exit_hours=exit_hours, failed=failed, **more)
+
+
+class Bench:
+    def __init__(self, db):
+        self.db = db
+        self.now = START
+
+    def poll(self, *polls, after_hours=1, problem=""):
+        self.now += after_hours * HOUR
+        with writing(self.db):
+            record_census(self.db, "test", polls, now=self.now, problem=problem)
+
+    def load(self, *records):
+        with writing(self.db):
+            History(records).store(self.db)
+
+    def row(self, wanted):
+        return drives.find(self.db, wanted)
+
+    @property
+    def fleet(self):
+        return read_fleet(self.db, host="nas", retired_since=0)
+
+    @property
+    def states(self):
+        return {drive.name: drive.state for drive in self.fleet}
+
+    @property
+    def snapshot(self):
+        return take_snapshot(self.db, self.fleet, self.now)
+
+    def service(self, model="M1"):
+        past = read_lifetimes(self.db)[model]
+        return sorted(zip(past.entry_hours, past.exit_hours, past.failed, strict=True))
