@@ -3,12 +3,24 @@ import shutil
 from pathlib import Path
 
 import pytest
+from hypothesis import Phase, settings
 
+from cross_validation import read_models, sample
 from driveward import _config
 from driveward._store.database import open_store
 from support.host import Host
 from support.paths import SHARED_DATA
 from support.store import Bench
+
+# An example takes about a second, which is too slow for shrinking.
+settings.register_profile(
+    "steady",
+    deadline=None,
+    derandomize=True,
+    database=None,
+    phases=[Phase.explicit, Phase.generate],
+)
+settings.load_profile("steady")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -54,3 +66,10 @@ def host(tmp_path):
 def bench():
     with open_store(None) as db:
         yield Bench(db)
+
+
+@pytest.fixture(scope="session")
+def backblaze(data):
+    """Each model's real lifetimes, read without the importers."""
+    models = read_models(data / "backblaze/lifetimes.csv.gz")
+    return {model: sample(rows) for model, rows in models.items()}

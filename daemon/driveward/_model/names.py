@@ -8,7 +8,7 @@ _VENDOR = re.compile(
     r"(?=.*\d)"
 )
 # Seagate, Western Digital and Samsung append a code for the batch or the buyer.
-_BATCH_CODE = re.compile(r"^(ST\d+[A-Z]+\d*|WD\d+[A-Z]+\d*|MZ[A-Z\d]{8,})[- ].*")
+_BATCH_CODE = re.compile(r"^((?:ST|WD)\d+[A-Z][A-Z\d]*|MZ[A-Z\d]{8,})[- ].*")
 _STOCK_SERIAL = re.compile(
     r"0*|(.)\1{3,}|0?123456789(?:0|ABC|ABCDEF)?|0{8,}\d|REDACTED|UNKNOWN|NONE|N/A|\[.*\]",
     re.IGNORECASE,

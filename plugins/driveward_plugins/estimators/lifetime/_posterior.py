@@ -5,9 +5,10 @@ out on a grid, so it holds from no failure at all to many thousands. The priors 
 are Student's t, whose heavy tails give way to a fleet that is nothing like its reference.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from driveward_plugins.estimators.lifetime._cells import Cells
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR, Prior
@@ -65,20 +66,48 @@ def update(prior: Prior, cells: Cells, uniforms: Floats) -> Posterior:
 
     # The estimate is the median shape, with the median level for it.
     for_shape, for_level = np.insert(uniforms, 0, 0.5, axis=1)
-    position = _quantile(marginal, np.arange(len(marginal), dtype=np.float64), for_shape)
+    position = (len(marginal) - 1) * _quantiles(marginal[None], for_shape)
     below = np.minimum(position.astype(int), len(marginal) - 2)
     neighbours = [
-        np.array(
-            [
-                _quantile(weights[row], levels[row], u)
-                for row, u in zip(rows, for_level, strict=True)
-            ]
-        )
+        low[rows] + (high - low)[rows] * _quantiles(weights[rows], for_level)
         for rows in (below, below + 1)
     ]
     level = neighbours[0] + (position - below) * (neighbours[1] - neighbours[0])
     log_shapes = np.interp(position, np.arange(len(marginal)), _LOG_SHAPES)
     return Posterior(level[:, None] + log_profile(log_shapes), np.exp(log_shapes))
+
+
+def update_in_halves(prior: Prior, cells: Cells, uniforms: Floats) -> Floats:
+    """Draws of the log hazard if young and old drives follow Weibull laws of their own.
+
+    One law cannot show wear setting in after early failures, so its draws alone are too sure of
+    the oldest ages. As failures come in, the prior's hold is loosened too. As in the exact
+    interval for a Poisson count, half of the draws allow for one failure more than was seen.
+    """
+    failures = cells.failures.sum()
+    slack = 1 + 2 * failures / (failures + 5)
+    loose = replace(
+        prior, rate_spread=prior.rate_spread * slack, shape_spread=prior.shape_spread * slack
+    )
+    old = np.cumsum(cells.exposure) > cells.exposure.sum() / 2
+
+    def draws(half: NDArray[np.bool_]) -> Floats:
+        seen, exposure = cells.failures * half, cells.exposure * half
+        counts = (seen, seen + _at_oldest(exposure))
+        return np.vstack(
+            [
+                update(loose, Cells(cells.edges, count, exposure), part).log_hazard[1:]
+                for count, part in zip(counts, np.array_split(uniforms, 2, axis=1), strict=True)
+            ]
+        )
+
+    return np.where(old, draws(old), draws(~old))
+
+
+def _at_oldest(exposure: Floats) -> Floats:
+    """One failure, spread over the oldest quarter of the exposure."""
+    late = np.where(np.cumsum(exposure) >= 0.75 * exposure.sum(), exposure, 0.0)
+    return late / late.sum() if late.any() else late
 
 
 def log_ageing(prior: Prior, ages: Floats) -> Floats:
@@ -107,5 +136,11 @@ def _log_student(offset: Floats, spread: float) -> Floats:
     return -(_DEGREES + 1) / 2 * np.log1p(offset**2 / (spread**2 * (_DEGREES - 2)))
 
 
-def _quantile(weights: Floats, points: Floats, share: Floats) -> Floats:
-    return np.asarray(np.interp(share * weights.sum(), np.cumsum(weights) - weights / 2, points))
+def _quantiles(weights: Floats, shares: Floats) -> Floats:
+    """Where along each row of weights, from 0 to 1, its share of the total is reached."""
+    reached = (np.cumsum(weights, axis=1) - weights / 2) / weights.sum(axis=1, keepdims=True)
+    reached = np.broadcast_to(reached, (len(shares), weights.shape[1]))
+    after = (reached < shares[:, None]).sum(axis=1).clip(1, weights.shape[1] - 1)
+    low, high = (reached[np.arange(len(shares)), column] for column in (after - 1, after))
+    part = ((shares - low) / np.maximum(high - low, 1e-300)).clip(0, 1)
+    return np.asarray((after - 1 + part) / (weights.shape[1] - 1))

@@ -5,7 +5,8 @@
    with its Akaike weight.
 3. Outside the ages that the data supports, no fitted law is followed. The hazard goes on from
    its value at the edge by a tame rule, and the interval widens with the distance.
-4. Where even the fitted curve misses the data by more than chance, the interval widens by that.
+4. Two in three draws behind the interval let young and old drives follow different laws.
+5. Where even the fitted curve misses the data by more than chance, the interval widens by that.
 
 Draws are spread evenly, not at random, so that the same data always gives the same figures.
 """
@@ -16,7 +17,12 @@ import numpy as np
 from scipy.special import ndtri
 
 from driveward_plugins.estimators.lifetime._cells import Cells
-from driveward_plugins.estimators.lifetime._posterior import Posterior, log_ageing, update
+from driveward_plugins.estimators.lifetime._posterior import (
+    Posterior,
+    log_ageing,
+    update,
+    update_in_halves,
+)
 from driveward_plugins.estimators.lifetime.curve import Basis, LifeCurve
 from driveward_plugins.estimators.lifetime.fitting import Fits, fit_laws
 from driveward_plugins.estimators.lifetime.laws import Exponential, Law, Weibull
@@ -41,6 +47,7 @@ _FAILURES_IN_GROUP = 25
 _ROOTS = np.sqrt([2.0, 3, 5, 7, 11, 13, 17, 19, 23, 29])
 _EVEN: Floats = np.outer(_ROOTS, np.arange(1.0, _DRAWS + 1)) % 1.0
 _FOR_WEIBULL, _FOR_FAMILY, _FOR_TREND = _EVEN[:2], _EVEN[2], _EVEN[3]
+_IN_HALVES = slice(0, 2 * _DRAWS // 3)
 _FOR_WANDER, _FOR_MISFIT, _FOR_PARAMETERS = ndtri(_EVEN[4]), ndtri(_EVEN[5]), ndtri(_EVEN[6:])
 
 
@@ -64,6 +71,9 @@ def forecast(sample: Sample, prior: Prior, fits: Fits | None = None) -> LifeCurv
     estimate = weights @ hazards[:, 0]
     family_of_draw = np.searchsorted(np.cumsum(weights)[:-1], _FOR_FAMILY)
     draws = hazards[family_of_draw, np.arange(1, _DRAWS + 1)]
+    if sample.failures:
+        halves = update_in_halves(prior, cells, _FOR_WEIBULL[:, _IN_HALVES])
+        draws[_IN_HALVES] = np.exp(halves.clip(-80, 20))
     leader = members[int(weights.argmax())]
 
     youngest, oldest = cells.edges[[cells.supported.start, cells.supported.stop]]

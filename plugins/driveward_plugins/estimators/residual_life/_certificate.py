@@ -22,6 +22,7 @@ _REFINEMENTS = 25
 _GREATEST_COEFFICIENT = 1e6
 _FAR = 1e9  # Standard deviations. It stands for infinity.
 _TOLERANCE = 1e-7
+_RAW_PRECISION = 1e-13
 
 
 class Piece(NamedTuple):
@@ -37,14 +38,17 @@ class MomentProblem:
     """Works in standard scores, in which the powers up to the eighth stay apart."""
 
     def __init__(self, moments: Moments) -> None:
-        self._degree = degree = len(moments)
-        spread = np.zeros((degree, 0)) if moments.spread is None else moments.spread
-        variance = (moments.variance if degree > 1 else moments.mean**2) + (spread[0] ** 2).sum()
+        spread = np.zeros((len(moments), 0)) if moments.spread is None else moments.spread
+        variance = moments.variance if len(moments) > 1 else moments.mean**2
         self._centre = moments.start + moments.mean
-        self._scale = max(math.sqrt(variance), 1e-3 * moments.mean)
-        to_scores = standardising(degree, moments.mean, self._scale)
-        self._moments = to_scores @ np.insert(moments.raw, 0, 1.0)
-        self._spread = to_scores[:, 1:] @ spread
+        self._scale = max(math.sqrt(variance + (spread[0] ** 2).sum()), 1e-3 * moments.mean)
+        to_scores = standardising(len(moments), moments.mean, self._scale)
+        # Centring a narrow law cancels most digits. What is left must not pass for knowledge.
+        rounding = _RAW_PRECISION * np.abs(to_scores[:, 1:]) @ moments.raw
+        self._degree = degree = int((rounding < 1e-4).sum()) - 1
+        spread = np.hstack([to_scores[:, 1:] @ spread, np.diag(rounding)])[: degree + 1]
+        self._spread = spread[:, np.abs(spread).max(axis=0) > 1e-12]
+        self._moments = (to_scores @ np.insert(moments.raw, 0, 1.0))[: degree + 1]
         self._low, self._high = self._score(moments.start), self._score(moments.limit)
 
         # A polynomial of the full degree that is positive on the support. Dividing by it makes

@@ -129,7 +129,7 @@ def _check_possible(moments: Moments) -> None:
         steps = np.arange(order // 2 + 1)
         hankel = scaled[np.add.outer(steps, steps) + order % 2]
         size = np.sqrt(np.diag(hankel))
-        if not size.all() or np.linalg.eigvalsh(hankel / np.outer(size, size))[0] < -1e-12:
+        if not size.all() or np.linalg.eigvalsh(hankel / np.outer(size, size))[0] < -1e-14:
             cause = "the square of the first" if order == 2 else "what those before it allow"
             raise SampleError(
                 f"impossible moments: number {order} is below {cause}. "

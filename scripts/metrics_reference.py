@@ -1,0 +1,49 @@
+"""Write the metrics reference from the metrics' declarations.
+
+python scripts/metrics_reference.py > docs/metrics.md
+"""
+
+from collections.abc import Iterable
+
+from driveward._config import ConfigSource
+from driveward._model.core_metrics import CORE_METRICS
+from driveward._registry import load_setup
+from driveward.plugin import Estimator, Metric
+
+INTRODUCTION = """# Metrics
+
+`scripts/metrics_reference.py` writes this page. Names that end in `_total` are counters, and the rest are gauges.
+
+- A drive's series carry the label `drive`, which never changes. Join on `driveward_drive_info` for the rest.
+- Absent is never zero. Where there is no honest figure the series is left out, and `driveward status DRIVE` says why.
+- A drive that is unreadable, missing or retired has no verdict and no counters. One that is asleep keeps its last ones.
+- Until a collector has reported after a start, its drives are not exported.
+"""
+
+
+def section(title: str, metrics: Iterable[Metric]) -> str:
+    rows = (f"| `{m.name}` | {', '.join(m.labels)} | {m.help} |\n" for m in metrics)
+    return f"\n## {title}\n\n| Metric | Labels | Meaning |\n|---|---|---|\n{''.join(rows)}"
+
+
+def page() -> str:
+    estimators = [
+        p for p in load_setup(ConfigSource()).enabled(Estimator) if p.package == "driveward"
+    ]
+    return "".join(
+        [
+            INTRODUCTION,
+            section("Drives", (metric for metric in CORE_METRICS if "drive" in metric.labels)),
+            *(
+                section(f"Estimator `{p.name}`", p.cls.metrics)
+                for p in sorted(estimators, key=lambda p: p.name)
+            ),
+            section(
+                "The daemon", (metric for metric in CORE_METRICS if "drive" not in metric.labels)
+            ),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    print(page(), end="")

@@ -1,0 +1,114 @@
+import json
+from importlib.resources import files
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cross_validation
+import interval_coverage
+import reference_rates
+from driveward_plugins.estimators.lifetime.forecast import forecast
+from driveward_plugins.estimators.lifetime.laws import Exponential, JohnsonSB, Weibull
+from driveward_plugins.estimators.lifetime.reference import hard_drive_prior, stated_prior
+from driveward_plugins.estimators.lifetime.sample import Sample
+from support.lifetimes import YEAR, watched
+
+UNKNOWN = hard_drive_prior("ACME HD4000")
+
+
+def yearly(curve, years):
+    return curve.failure_probability(years * YEAR, YEAR)
+
+
+def test_the_five_year_forecast_for_st4000dm000_is_in_range_and_marked_as_extrapolated(backblaze):
+    curve = forecast(backblaze["ST4000DM000"], hard_drive_prior("ST4000DM000"))
+    assert 0.78 <= curve.survival(5 * YEAR).estimate <= 0.93
+    assert curve.extrapolates(np.array([1, 5]) * YEAR).tolist() == [False, True]
+
+
+def test_on_unseen_drives_the_curve_beats_weibull(data):
+    scores = cross_validation.compare(data / "backblaze/lifetimes.csv.gz")
+    ours, weibull = sum(scores.values())
+    assert len(scores) == 6
+    assert ours > weibull
+
+
+def test_the_shipped_reference_is_what_its_script_computes(data):
+    shipped = files("driveward_plugins.estimators.lifetime") / "reference.json"
+    assert reference_rates.compute(data / "backblaze") == json.loads(shipped.read_text())
+
+
+@pytest.mark.parametrize("failures", [10, 300])
+def test_the_intervals_hold_the_truth_in_simulation(failures):
+    found = interval_coverage.coverage(interval_coverage.exported, 60, ("Weibull 2.5", failures))
+    assert np.mean(list(found.values())) >= 0.93
+
+
+def test_without_data_the_curve_is_the_prior():
+    chance = yearly(forecast(Sample([]), stated_prior(0.02)), np.array([0, 4, 9]))
+    assert chance.estimate == pytest.approx(1 - np.exp(-0.02), rel=0.02)
+    assert (chance.lower < 0.005).all()
+    assert (chance.upper > 0.08).all()
+
+
+def test_a_model_s_reference_is_found_in_any_spelling_and_an_unknown_one_takes_its_class():
+    assert hard_drive_prior("Seagate st3000dm001-1CH166") == hard_drive_prior("ST3000DM001")
+    # Backblaze lost 1,708 of them in 2,463,925 drive days.
+    assert hard_drive_prior("ST3000DM001").annual_rate == pytest.approx(0.253, rel=0.02)
+    assert (hard_drive_prior("ST3000DM001").basis, UNKNOWN.basis) == ("reference", "generic")
+
+
+def test_the_fleet_s_record_takes_over_step_by_step():
+    """A fleet that grows by one failure at a time, at a steady 8% a year."""
+    chances, widths, bases = [], [], []
+    for failures in [0, 1, 2, 3, 5, 8, 13, 20, 25, 26, 30, 45, 70, 100, 400]:
+        times = Exponential(YEAR / 0.08).quantile(
+            (np.arange(failures) + 0.5) / max(failures, 1) / 4
+        )
+        ends = [*times, *[YEAR / 0.08 * np.log(4 / 3)] * (3 * failures)]
+        curve = forecast(Sample(ends, failed=np.arange(4 * failures) < failures), UNKNOWN)
+        chance = yearly(curve, 1)
+        chances.append(chance.estimate[0])
+        widths.append(chance.upper[0] / chance.lower[0])
+        bases.append(curve.basis)
+    assert list(dict.fromkeys(bases)) == ["generic", "blended", "fleet"]
+    assert chances[-1] == pytest.approx(1 - np.exp(-0.08), rel=0.02)
+    assert (np.diff(chances) > 0).all()
+    assert np.diff(np.log(chances[6:])).max() < 0.06, "no jump where the other families come in"
+    assert widths[0] > widths[4] > widths[-1]
+
+
+def test_a_bounded_law_s_wall_is_not_carried_into_the_forecast_and_the_interval_widens():
+    sample = watched(JohnsonSB(-1.6, 0.3, -400, 4 * YEAR), 30_000, seed=4, longest=3 * YEAR)
+    chance = yearly(forecast(sample, UNKNOWN), np.array([1.5, 4, 8]))
+    assert (chance.estimate < 0.2).all()
+    assert (np.diff(chance.upper / chance.lower) > 0).all()
+
+
+def test_the_figures_for_many_drives_match_those_for_one():
+    curve = forecast(watched(Weibull(2, 9 * YEAR), 3000, seed=5, longest=5 * YEAR), UNKNOWN)
+    ages = np.linspace(0.2, 7, 1000) * YEAR
+    many, one = curve.residual_life(ages, 0.9), curve.residual_life(ages[333], 0.9)
+    assert np.array(many)[:, 333] == pytest.approx(np.ravel(one), rel=0.02)
+    true = 9 * YEAR * np.sqrt((ages[333] / 9 / YEAR) ** 2 - np.log(0.9)) - ages[333]
+    assert one.estimate == pytest.approx(true, rel=0.1)
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.tuples(st.floats(0, 9e4), st.floats(0.01, 9e4), st.booleans()), max_size=60),
+    st.sampled_from([1, 40]),
+)
+def test_whatever_the_history_every_figure_is_finite_and_inside_its_interval(rows, copies):
+    entry, length, failed = np.reshape(rows * copies, (-1, 3)).T
+    curve = forecast(Sample(entry + length, entry=entry, failed=failed), UNKNOWN)
+    ages = np.array([0, 1, 7, 20]) * YEAR
+    for bounds in (
+        curve.failure_probability(ages, 720),
+        curve.residual_life(ages, 0.9),
+        curve.survival(ages),
+    ):
+        assert np.isfinite(bounds).all()
+        assert (np.diff(np.array([np.zeros(4), *bounds]), axis=0) >= 0).all()

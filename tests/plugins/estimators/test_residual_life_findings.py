@@ -1,0 +1,39 @@
+import numpy as np
+
+from driveward._export.samples import expand
+from driveward_plugins.estimators.lifetime._plugin import LifetimeEstimator, LifetimeSettings
+from driveward_plugins.estimators.lifetime.laws import Weibull
+from driveward_plugins.estimators.residual_life._plugin import (
+    GUARANTEE,
+    RESIDUAL_LIFE,
+    ResidualLifeEstimator,
+    ResidualLifeSettings,
+)
+from support.store import life, reading
+
+
+def test_the_guarantee_brackets_the_truth_and_is_not_given_to_a_drive_with_defects(bench):
+    law = Weibull(6, 40_000)
+    lives = law.quantile((np.arange(500) + 0.5) / 500)
+    bench.load(*(life(f"H{n}", hours, failed=True) for n, hours in enumerate(lives)))
+    bench.poll(
+        reading("SOUND", "a", hours=5000),
+        reading("SCARRED", "b", hours=5000, counters={"pending_sectors": 8}),
+        reading("FAILED", "c", hours=5000, passed=False),
+    )
+    curves = LifetimeEstimator(LifetimeSettings()).estimate(bench.snapshot, {}).result
+    estimator = ResidualLifeEstimator(ResidualLifeSettings(gamma_percent=50))
+    found = expand(
+        estimator.estimate(bench.snapshot, {"lifetime": curves}).series, estimator.metrics
+    )
+
+    true = (law.quantile(0.5) - 5000) * 3600
+    for metric in (GUARANTEE, RESIDUAL_LIFE):
+        assert (
+            0.5 * true
+            < found[metric]["M1_SOUND", "lower"]
+            < true
+            < found[metric]["M1_SOUND", "upper"]
+        )
+    assert {drive for drive, _ in found[GUARANTEE]} == {"M1_SOUND"}
+    assert found[RESIDUAL_LIFE]["M1_FAILED", "upper"] == 0
