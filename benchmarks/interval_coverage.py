@@ -26,7 +26,7 @@ from driveward_plugins.estimators.residual_life.moments import estimate_moments
 Hits = Iterator[tuple[str, bool]]
 
 # The intervals were designed on the seeds below this one, so those would flatter them.
-FIRST_SEED = 1000
+FIRST_SEED = 2000
 AGES = np.linspace(0, 10, 20_001) ** 2 * YEAR
 
 

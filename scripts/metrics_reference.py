@@ -12,11 +12,11 @@ from driveward.plugin import Estimator, Metric
 
 INTRODUCTION = """# Metrics
 
-`scripts/metrics_reference.py` writes this page. Names that end in `_total` are counters, and the rest are gauges.
+`scripts/metrics_reference.py` writes this page. Only names that end in `_total` are counters.
 
-- A drive's series carry the label `drive`, which never changes. Join on `driveward_drive_info` for the rest.
-- Absent is never zero. Where there is no honest figure the series is left out, and `driveward status DRIVE` says why.
-- A drive that is unreadable, missing or retired has no verdict and no counters. One that is asleep keeps its last ones.
+- A drive's series carry the label `drive`, which never changes. The rest is on its info.
+- Absent is never zero. Where there is no honest figure, `driveward status DRIVE` says why.
+- A drive that is unreadable, missing or retired has no verdict and no counters.
 - Until a collector has reported after a start, its drives are not exported.
 """
 

@@ -29,7 +29,7 @@ from driveward._model.observations import (
     PastReading,
     Reading,
 )
-from driveward._model.snapshot import Drives, Lifetimes, Snapshot
+from driveward._model.snapshot import Conditions, Drives, Lifetimes, Roster, Snapshot, UnitEvent
 from driveward._model.source import Source, Spelling
 from driveward._text import format_chance
 
@@ -38,6 +38,7 @@ __all__ = [
     "Alert",
     "Collector",
     "CollectorSettings",
+    "Conditions",
     "Context",
     "Drive",
     "DriveKind",
@@ -59,12 +60,14 @@ __all__ = [
     "PastReading",
     "PluginError",
     "Reading",
+    "Roster",
     "Series",
     "Settings",
     "Snapshot",
     "Source",
     "Spelling",
     "UnavailableError",
+    "UnitEvent",
     "command",
     "format_chance",
     "model_key",

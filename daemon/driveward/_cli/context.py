@@ -4,7 +4,9 @@ import codecs
 import functools
 import json
 import math
+import os
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from importlib.metadata import EntryPoint
@@ -14,15 +16,16 @@ from typing import Any, TypeVar
 import click
 
 from driveward._config import ConfigSource, find_config, stray_variables
-from driveward._contract import Settings
+from driveward._contract import Estimator, Settings
 from driveward._durations import HOUR, parse_duration
 from driveward._errors import InputError, PluginError
 from driveward._importing.loader import Loader
 from driveward._importing.sources import blamed_on, list_files, open_sources
-from driveward._model.snapshot import Lifetimes
+from driveward._model.snapshot import Snapshot
 from driveward._model.source import Source, Spelling
 from driveward._registry import Setup, load_entry, load_setup
-from driveward._store.database import open_store, reading, writing
+from driveward._store.database import FILE_NAME, open_store, reading, writing
+from driveward._store.fleet import read_fleet
 from driveward._store.history import History
 
 S = TypeVar("S", bound=Settings)
@@ -54,16 +57,20 @@ class Context:
                 return installed.settings
         raise PluginError(f"the plugin {plugin} did not load; see `driveward plugins`")
 
-    def lifetimes(
-        self, files: Sequence[Path] = (), *, any_age: bool = False
-    ) -> Mapping[str, Lifetimes]:
-        """Service by model key: from these history files, or without any from the store.
+    @property
+    def has_store(self) -> bool:
+        """Whether there is a store that this user can read."""
+        return os.access(self._setup.config.state_dir / FILE_NAME, os.R_OK)
+
+    def snapshot(self, files: Sequence[Path] = (), *, any_age: bool = False) -> Snapshot:
+        """Of the store, or else of these history files alone.
 
         With `any_age`, ages in the files of over 20 years are believed.
         """
-        from driveward._store.snapshot import read_lifetimes
+        from driveward._store.snapshot import take_snapshot
 
-        with open_store(None if files else self._setup.config.state_dir, create=False) as db:
+        config, now = self._setup.config, time.time()
+        with open_store(None if files else config.state_dir, create=False) as db:
             if files:
                 history = History()
                 with self._loader(files, nameless=True) as (loader, found):
@@ -72,7 +79,20 @@ class Context:
                 with writing(db):
                     history.store(db)
             with reading(db):
-                return read_lifetimes(db)
+                return take_snapshot(db, read_fleet(db, host=config.host, retired_since=now), now)
+
+    def result(self, estimator: str, snapshot: Snapshot) -> Any:
+        """Run an estimator here, after those that it needs, and return its `Findings.result`."""
+        enabled = {plugin.name: plugin for plugin in self._setup.enabled(Estimator)}
+
+        @functools.cache
+        def run(name: str) -> Any:
+            if name not in enabled:
+                raise InputError(f"this needs the estimator {name}, which is off or did not load")
+            needed = {need: run(need) for need in enabled[name].cls.needs}
+            return enabled[name].create().estimate(snapshot, needed).result
+
+        return run(estimator)
 
     @contextmanager
     def open(self, file: Path) -> Iterator[Source]:

@@ -21,6 +21,7 @@ _BUILT_IN = {
     "status": "status:status",
     "import": "imports:import_history",
     "record": "record:record",
+    "ack": "record:ack",
     "check-config": "housekeeping:check_config",
     "plugins": "housekeeping:plugins",
 }

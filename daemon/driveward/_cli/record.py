@@ -1,4 +1,4 @@
-"""`record`."""
+"""`record` and `ack`."""
 
 import time
 from dataclasses import asdict
@@ -9,18 +9,23 @@ import click
 from driveward._cli.context import Context, command, parse_hours
 from driveward._errors import InputError
 from driveward._model.status import EventKind
-from driveward._store import drives
+from driveward._store import drives, units
 from driveward._store.database import open_store, writing
-from driveward._store.operator import record_correction, record_event
+from driveward._store.operator import record_acknowledgement, record_correction, record_event
+
+_note = click.option(
+    "--note", default="", help="A remark to keep with it, such as a ticket number."
+)
 
 
 @command()
-@click.argument("what", type=click.Choice(["failure", "replacement", "correction"]))
+@click.argument("what", type=click.Choice(["failure", "repair", "replacement", "correction"]))
 @click.argument("drive")
 @click.option("--at", metavar="DATE", help="When, as 2026-03-14 or 2026-03-14T09:30. Default: now.")
 @click.option("--age", metavar="HOURS", help="Its power-on age then. Default: from its readings.")
 @click.option("--event", type=int, metavar="N", help="The event to withdraw. Default: the last.")
-@click.option("--note", default="", help="A remark to keep with it, such as a ticket number.")
+@click.option("--unit", is_flag=True, help="DRIVE names an array, a host or an enclosure.")
+@_note
 def record(
     context: Context,
     what: str,
@@ -28,6 +33,7 @@ def record(
     at: str | None,
     age: str | None,
     event: int | None,
+    unit: bool,
     note: str,
 ) -> None:
     """Record a failure, a replacement or a correction.
@@ -41,6 +47,13 @@ def record(
         raise InputError("--event goes with `record correction`")
     when = _parse_moment(at) if at else time.time()
     age_hours = parse_hours(age) if age else None
+    if unit:
+        if age or event is not None or not drive.strip():
+            raise InputError("--unit takes a unit's name, and neither --age nor --event")
+        _record_for_unit(context, what, drive, when, note)
+        return
+    if what == "repair":
+        raise InputError("a drive is replaced, not repaired; for an array or a host, add --unit")
 
     with open_store(context._setup.config.state_dir, create=False) as db, writing(db):
         row = drives.find(db, drive)
@@ -65,6 +78,38 @@ def record(
         click.echo(
             f"The {what} of {name} is on record already (event {entry.id}); nothing changed."
         )
+
+
+@command()
+@click.argument("drive")
+@_note
+def ack(context: Context, drive: str, note: str) -> None:
+    """Accept a drive's present counters.
+
+    A drive that is due stops being so, until a counter grows. Its risk is still shown as it is.
+    """
+    with open_store(context._setup.config.state_dir, create=False) as db, writing(db):
+        row = drives.find(db, drive)
+        entry = record_acknowledgement(db, row, time=time.time(), note=note)
+    if context.json:
+        context.emit({"drive": row["name"], "recorded": entry.kind, "event": asdict(entry)})
+    else:
+        name = row["name"] + " (simulated)" * row["simulated"]
+        click.echo(f"Accepted the counters of {name} (event {entry.id}), until they grow.")
+
+
+def _record_for_unit(context: Context, what: str, unit: str, when: float, note: str) -> None:
+    with open_store(context._setup.config.state_dir) as db, writing(db):
+        if what == "correction":
+            withdrawn = units.withdraw_last(db, unit, time=when, note=note)
+            number, done = withdrawn["id"], f"Withdrew the {withdrawn['kind']}"
+        else:
+            number = units.record(db, unit, EventKind(what), time=when, note=note)
+            done = f"Recorded the {what}"
+    if context.json:
+        context.emit({"unit": unit, "recorded": what, "changed": True, "event": {"id": number}})
+    else:
+        click.echo(f"{done} of the unit {unit!r} (event {number}).")
 
 
 def _parse_moment(text: str) -> float:

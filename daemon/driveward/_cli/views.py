@@ -1,5 +1,6 @@
 """A fleet and a drive, for a person to read."""
 
+import math
 import textwrap
 import time
 from collections import Counter
@@ -42,7 +43,7 @@ def show_fleet(drives: Sequence[DriveReport], *, limit: int | None = None) -> No
                 "-" if drive["state"] == "failed" else _chance(drive, "365d"),
                 drive["basis"] or "-",
                 _replace_by(drive),
-                textwrap.shorten(_headline(drive), 56, placeholder=" ..."),
+                textwrap.shorten(_headline(drive), 64, placeholder=" ..."),
             ]
             for drive in drives[:limit]
         ),
@@ -68,7 +69,7 @@ def show_drive(drive: DriveReport) -> None:
         "Last read": f"{format_duration(max(0, time.time() - read_at))} ago"
         if read_at
         else "never",
-        "Replace": _replace_by(drive),
+        "Replace": _replace_by(drive) + _date_range(drive),
     }
     if drive["basis"]:
         facts |= {
@@ -122,6 +123,14 @@ def _replace_by(drive: DriveReport) -> str:
     if due is None:
         return "-"
     return "now" if due <= time.time() else format_date(due)
+
+
+def _date_range(drive: DriveReport) -> str:
+    lower, upper = drive["replace_by_lower"], drive["replace_by_upper"]
+    if lower is None or lower == upper or (upper or math.inf) <= time.time():
+        return ""
+    first = "now" if lower <= time.time() else format_date(lower)
+    return f" (range {first} to {'never' if upper is None else format_date(upper)})"
 
 
 def _chance(drive: DriveReport, horizon: str, *, interval: bool = False) -> str:

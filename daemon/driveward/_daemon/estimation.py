@@ -11,7 +11,7 @@ from driveward._contract import Estimator
 from driveward._daemon.outcome import Outcome
 from driveward._errors import PluginError
 from driveward._export.metrics import fleet_samples, render
-from driveward._export.report import DriveReport, own_reasons, report_drives
+from driveward._export.report import REPLACE_BY, DriveReport, own_reasons, report_drives
 from driveward._export.samples import Rows, expand
 from driveward._model.findings import Alert, Findings, Metric
 from driveward._model.observations import DriveState
@@ -45,13 +45,17 @@ class Request:
 
 @dataclass(frozen=True, kw_only=True)
 class Round:
-    """Plain values only: the daemon takes it from the worker without loading numpy."""
+    """Plain values only: the daemon takes it from the worker without loading numpy.
+
+    `new_dates` has the replacement dates that differ from those last published, by drive id.
+    """
 
     time: float
     revision: int
     unheard: frozenset[str]
     metrics: bytes
     drives: list[DriveReport]
+    new_dates: Mapping[int, float | None]
     alerts: Mapping[str, Sequence[Alert]]
     outcomes: Mapping[str, Outcome]
 
@@ -60,6 +64,7 @@ class Round:
 class _Harvest:
     samples: dict[Metric, Rows] = field(default_factory=dict)
     reasons: list[tuple[str, str]] = field(default_factory=list)
+    notes: list[tuple[str, str]] = field(default_factory=list)
     alerts: dict[str, Sequence[Alert]] = field(default_factory=dict)
     results: dict[str, object] = field(default_factory=dict)
 
@@ -96,7 +101,8 @@ def run_round(
         revision=stored,
         unheard=request.unheard,
         metrics=render({**fleet_samples(fleet), **harvest.samples}),
-        drives=report_drives(fleet, harvest.samples, harvest.reasons),
+        drives=report_drives(fleet, harvest.samples, harvest.reasons + harvest.notes),
+        new_dates=_new_dates(fleet, harvest.samples),
         alerts=harvest.alerts,
         outcomes=outcomes,
     )
@@ -118,12 +124,29 @@ def _estimate(plugin: Installed[Estimator], snapshot: Snapshot, harvest: _Harves
 
     # All is checked before any is kept: a plugin's output is whole or absent.
     samples = expand(findings.series, plugin.cls.metrics)
-    reasons = [(str(drive), printable(str(text))) for drive, text in findings.reasons]
+    reasons, notes = (
+        [(str(drive), printable(str(text))) for drive, text in sentences]
+        for sentences in (findings.reasons, findings.notes)
+    )
     alerts = [_plain(alert) for alert in findings.alerts]
     harvest.samples.update(samples)
     harvest.reasons += reasons
+    harvest.notes += notes
     harvest.alerts[plugin.name] = alerts
     harvest.results[plugin.name] = findings.result
+
+
+def _new_dates(
+    fleet: Sequence[DriveStatus], samples: Mapping[Metric, Rows]
+) -> dict[int, float | None]:
+    """Nothing is forgotten for want of an estimator, or while a drive is away."""
+    return {
+        drive.id: dates.get((drive.name,))
+        for metric, dates in samples.items()
+        if metric.name == REPLACE_BY
+        for drive in fleet
+        if drive.current and not drive.failure and dates.get((drive.name,)) != drive.last_advised
+    }
 
 
 def _plain(alert: Alert) -> Alert:

@@ -20,7 +20,7 @@ from driveward._durations import HOUR
 from driveward._errors import PluginError, StoreError, UnavailableError
 from driveward._model.observations import Observation, Poll, Record
 from driveward._registry import Setup
-from driveward._store import readings
+from driveward._store import advice, readings
 from driveward._store.census import record_census, record_unwatched
 from driveward._store.database import open_store, revision, writing
 from driveward._store.history import History
@@ -108,6 +108,9 @@ class Jobs:
             # During a long import the store never stands still. Leave the host half of the time.
             rest = min(time.monotonic() - started, _LONGEST_REST_SECONDS)
             self._not_before = time.monotonic() + rest
+            if finished.new_dates:
+                with open_store(self.setup.config.state_dir) as db:
+                    advice.remember(db, finished.new_dates, finished.time)
 
     def notify(self, name: str) -> None:
         """Once for each round."""

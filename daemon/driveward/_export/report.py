@@ -2,12 +2,15 @@
 
 import json
 import math
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any, TypedDict
 
+from driveward._durations import YEAR
 from driveward._export.samples import Samples
 from driveward._model.counters import DEFECT_COUNTERS
 from driveward._model.observations import DriveState
@@ -15,11 +18,17 @@ from driveward._model.status import DriveStatus, Event, Witness
 
 DriveReport = dict[str, Any]
 
+REPLACE_BY = "driveward_drive_replace_by_timestamp_seconds"
+
 _FILE_NAME = "report.json"
 
 # The report's keys, and the public series that each is read from, whichever estimator gives it.
 _ESTIMATES = {
-    "replace_by": ("driveward_drive_replace_by_timestamp_seconds",),
+    "replace_by": (REPLACE_BY,),
+    **{
+        f"replace_by_{bound}": ("driveward_drive_replace_by_interval_timestamp_seconds", bound)
+        for bound in ("lower", "upper")
+    },
     **{
         f"failure_probability_{horizon}{suffix}": series
         for horizon in ("30d", "365d")
@@ -70,7 +79,7 @@ def report_drives(
         | {"basis": basis.get(drive.name), "reasons": [*own_reasons(drive), *said[drive.name]]}
         for drive in fleet
     ]
-    return sorted(reports, key=_worst_first)
+    return sorted(reports, key=partial(_worst_first, now=time.time()))
 
 
 def own_reasons(drive: DriveStatus) -> list[str]:
@@ -95,8 +104,8 @@ def own_reasons(drive: DriveStatus) -> list[str]:
     return reasons
 
 
-def format_date(time: float) -> str:
-    return datetime.fromtimestamp(time, UTC).date().isoformat()
+def format_date(moment: float) -> str:
+    return datetime.fromtimestamp(moment, UTC).date().isoformat()
 
 
 def save_report(state_dir: Path, report: Report) -> None:
@@ -146,14 +155,15 @@ def _tell(what: str, event: Event) -> str:
     return f"{what}{when}: {event.note}." if event.note else f"{what}{when}."
 
 
-def _worst_first(report: DriveReport) -> tuple[object, ...]:
-    state = report["state"]
+def _worst_first(report: DriveReport, now: float) -> tuple[object, ...]:
+    state, due, risk = report["state"], report["replace_by"], report["failure_probability_365d"]
+    if risk is None:
+        risk = float(any(report["counters"].get(name) for name in DEFECT_COUNTERS))
     return (
         state == DriveState.RETIRED,
         state != DriveState.FAILED,
         state not in (DriveState.MISSING, DriveState.UNREADABLE),
-        not any(report["counters"].get(name) for name in DEFECT_COUNTERS),
-        report["replace_by"] or math.inf,
-        -(report["failure_probability_365d"] or 0.0),
+        max(due, now) if due is not None and due < now + YEAR else math.inf,
+        -risk,
         report["drive"],
     )

@@ -15,6 +15,14 @@ DEFECT_COUNTERS = (
     "uncorrected_errors",
     "media_errors",
 )
+CONDITION_COUNTERS = (
+    *DEFECT_COUNTERS,
+    "command_timeouts",
+    "wear_used_ratio",
+    "spare_available_ratio",
+    "spare_threshold_ratio",
+)
+"""Those whose history the estimators get."""
 
 _LEVELS = {
     "reallocated_sectors": "Sectors that were moved to spare ones (ATA attribute 5).",

@@ -58,11 +58,13 @@ class Alert:
 class Findings:
     """An estimator's output.
 
-    `reasons` pairs a drive's name with a sentence for `status`. `result` goes to the estimators
-    that declare that they need this one.
+    `reasons` pairs a drive's name with a sentence on what ails it, for `status`. `notes` are shown
+    after all reasons, and say how a figure was made. `result` goes to the estimators that declare
+    that they need this one.
     """
 
     series: Sequence[Series] = ()
     reasons: Sequence[tuple[str, str]] = ()
+    notes: Sequence[tuple[str, str]] = ()
     alerts: Sequence[Alert] = ()
     result: object = field(default=None, repr=False)

@@ -114,14 +114,18 @@ class Lifetime:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PastReading:
-    """A drive's counters at an earlier `time` (Unix seconds). It says nothing of the present."""
+    """A drive's counters in the past. It says nothing of the present.
+
+    With a `time` (Unix seconds) they show in `status`, and with `age_hours` they feed its risk.
+    """
 
     drive: Drive
-    time: float
+    time: float | None = None
+    age_hours: float | None = None
     counters: Mapping[str, float]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "time", _finite(self.time))
+        _finite((self.time or 0.0) + (self.age_hours or 0.0))
         object.__setattr__(self, "counters", _finite_counters(self.counters))
 
 

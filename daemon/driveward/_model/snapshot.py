@@ -6,7 +6,7 @@ the type checker: the daemon itself never loads it.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from driveward._model.observations import DriveKind
 
@@ -17,10 +17,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Drives:
-    """The watched drives, one row each. Imported ones are not among them."""
+    """The watched drives, one row each. Imported ones are not among them.
 
+    `acknowledged` has the counters that the operator accepted at `acknowledged_at`.
+    `last_advised` is the replacement date that the daemon last published, unless it was
+    acknowledged since.
+    """
+
+    id: "NDArray[np.int64]"
     name: "NDArray[np.str_]"
     host: "NDArray[np.str_]"
+    device: "NDArray[np.str_]"
     model: "NDArray[np.str_]"
     model_key: "NDArray[np.str_]"
     serial: "NDArray[np.str_]"
@@ -32,6 +39,9 @@ class Drives:
     age_hours: "NDArray[np.float64]"
     duty_cycle: "NDArray[np.float64]"
     counters: Mapping[str, "NDArray[np.float64]"]
+    last_advised: "NDArray[np.float64]"
+    acknowledged_at: "NDArray[np.float64]"
+    acknowledged: Mapping[str, "NDArray[np.float64]"]
 
     def __len__(self) -> int:
         return len(self.name)
@@ -47,6 +57,7 @@ class Lifetimes:
 
     kind: DriveKind
     drives: int
+    drive_id: "NDArray[np.int64]"
     entry_hours: "NDArray[np.float64]"
     exit_hours: "NDArray[np.float64]"
     failed: "NDArray[np.bool_]"
@@ -56,9 +67,42 @@ class Lifetimes:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Roster:
+    """Every drive in the store, watched or imported, in the order of `id`.
+
+    `age_hours` is the last age known, and `seen_at` the time at which it had that age.
+    """
+
+    id: "NDArray[np.int64]"
+    model_key: "NDArray[np.str_]"
+    serial: "NDArray[np.str_]"
+    age_hours: "NDArray[np.float64]"
+    seen_at: "NDArray[np.float64]"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    """Counters of damage and wear, by drive and then by age: a row wherever one of them changed."""
+
+    drive_id: "NDArray[np.int64]"
+    age_hours: "NDArray[np.float64]"
+    counters: Mapping[str, "NDArray[np.float64]"]
+
+
+class UnitEvent(NamedTuple):
+    """A `failure`, `repair` or `replacement` of an array, a host or an enclosure."""
+
+    kind: str
+    time: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Snapshot:
-    """`lifetimes` has an entry for every model key in the store."""
+    """`lifetimes` has an entry for every model key in the store. A unit's events are in order."""
 
     time: float
     drives: Drives
     lifetimes: Mapping[str, Lifetimes]
+    roster: Roster
+    conditions: Conditions
+    units: Mapping[str, tuple[UnitEvent, ...]]

@@ -10,6 +10,8 @@ from driveward._model.observations import DriveState
 class EventKind(StrEnum):
     FAILURE = "failure"
     REPLACEMENT = "replacement"
+    REPAIR = "repair"
+    ACKNOWLEDGEMENT = "acknowledgement"
     WITHDRAWAL = "withdrawal"
 
 
@@ -30,12 +32,14 @@ class Event:
     age_hours: float | None
     note: str
     withdraws: int | None
+    counters: Mapping[str, float]
 
 
 @dataclass(frozen=True, kw_only=True)
 class DriveStatus:
     """`presence` is what the last poll found; `state` also weighs failure and replacement."""
 
+    id: int
     name: str
     host: str
     devices: tuple[str, ...]
@@ -51,6 +55,8 @@ class DriveStatus:
     problem: str
     failure: Event | None
     replacement: Event | None
+    acknowledgement: Event | None
+    last_advised: float | None
     watched_since: float
     read_at: float | None
     reported_hours: float | None

@@ -8,7 +8,7 @@ from sqlite3 import Connection
 from driveward._durations import DAY
 from driveward._model.observations import DriveState, NoReading, Poll, Reading
 from driveward._model.status import EventKind, Witness
-from driveward._store import drives, events, readings, spans, watched
+from driveward._store import conditions, drives, events, readings, spans, watched
 from driveward._store.identity import identify
 from driveward._store.watched import Watch
 
@@ -66,6 +66,8 @@ def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> W
         counters=dict(best.counters),
     )
     readings.add(db, watch.drive, now, best.counters)
+    if watch.age_hours is not None:
+        conditions.add(db, watch.drive, watch.age_hours, conditions.encode(best.counters))
     _add_service(db, before, watch, now)
     _weigh_verdict(db, before, watch, now)
     return watch
@@ -106,6 +108,8 @@ def _weigh_verdict(db: Connection, before: Watch, after: Watch, now: float) -> N
     # A drive can say "passed" while it dies. While it stays in place, it can take back only its
     # own word, and not the operator's.
     for event in standing:
+        if event.kind is EventKind.ACKNOWLEDGEMENT:
+            continue
         if before.presence is DriveState.MISSING:
             events.withdraw(db, drive, event, Witness.DRIVE, time=now, note="it came back healthy")
         elif event.witness is Witness.DRIVE:

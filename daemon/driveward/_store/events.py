@@ -1,5 +1,7 @@
-"""Failures, replacements and their withdrawals."""
+"""Failures, replacements, acknowledgements and their withdrawals."""
 
+import json
+from collections.abc import Mapping
 from sqlite3 import Connection, Row
 
 from driveward._model.status import Event, EventKind, Witness
@@ -16,11 +18,21 @@ def add(
     age_hours: float | None = None,
     note: str = "",
     withdraws: int | None = None,
+    counters: Mapping[str, float] | None = None,
 ) -> Event:
     cursor = db.execute(
-        """INSERT INTO events (drive, kind, witness, time, age_hours, note, withdraws)
-           VALUES (?, ?, ?, ?, ?, ?, ?)""",
-        [drive, kind, witness, time, age_hours, printable(note), withdraws],
+        """INSERT INTO events (drive, kind, witness, time, age_hours, note, withdraws, counters)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?)""",
+        [
+            drive,
+            kind,
+            witness,
+            time,
+            age_hours,
+            printable(note),
+            withdraws,
+            json.dumps(counters or {}),
+        ],
     )
     return _event(db.execute("SELECT * FROM events WHERE id = ?", [cursor.lastrowid]).fetchone())
 
@@ -42,10 +54,10 @@ def standing(db: Connection, drive: int) -> list[Event]:
     return [_event(row) for row in rows]
 
 
-def first_standing(db: Connection, kind: EventKind) -> dict[int, Event]:
-    """Each drive's first standing event of this kind."""
-    rows = db.execute("SELECT * FROM standing_events WHERE kind = ? ORDER BY id DESC", [kind])
-    return {row["drive"]: _event(row) for row in rows}
+def by_drive(db: Connection, kind: EventKind, *, last: bool = False) -> dict[int, Event]:
+    """Each drive's first standing event of this kind, or its `last`."""
+    rows = db.execute("SELECT * FROM standing_events WHERE kind = ? ORDER BY id", [kind]).fetchall()
+    return {row["drive"]: _event(row) for row in (rows if last else reversed(rows))}
 
 
 def _event(row: Row) -> Event:
@@ -57,4 +69,5 @@ def _event(row: Row) -> Event:
         age_hours=row["age_hours"],
         note=row["note"],
         withdraws=row["withdraws"],
+        counters=json.loads(row["counters"]),
     )

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from sqlite3 import Connection
 
 from driveward._model.status import DriveStatus, EventKind
-from driveward._store import events, watched
+from driveward._store import advice, events, watched
 
 
 def read_fleet(
@@ -15,8 +15,10 @@ def read_fleet(
     Left out are the drives retired before `retired_since`, and those of the `unheard` collectors.
     """
     watches = watched.load_all(db)
-    failures = events.first_standing(db, EventKind.FAILURE)
-    replacements = events.first_standing(db, EventKind.REPLACEMENT)
+    failures = events.by_drive(db, EventKind.FAILURE)
+    replacements = events.by_drive(db, EventKind.REPLACEMENT)
+    acknowledgements = events.by_drive(db, EventKind.ACKNOWLEDGEMENT, last=True)
+    advised = advice.read_all(db)
     fleet = []
     for row in db.execute("SELECT drives.* FROM watched JOIN drives ON drive = id ORDER BY name"):
         watch, replacement = watches[row["id"]], replacements.get(row["id"])
@@ -25,6 +27,7 @@ def read_fleet(
             continue
         fleet.append(
             DriveStatus(
+                id=row["id"],
                 name=row["name"],
                 host=watch.host or host,
                 devices=tuple(watch.paths),
@@ -40,6 +43,8 @@ def read_fleet(
                 problem=watch.problem,
                 failure=failures.get(row["id"]),
                 replacement=replacement,
+                acknowledgement=acknowledgements.get(row["id"]),
+                last_advised=advised.get(row["id"]),
                 watched_since=watch.watched_since,
                 read_at=watch.read_at,
                 reported_hours=watch.reported_hours,

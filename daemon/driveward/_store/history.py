@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import groupby
+from operator import itemgetter
 from sqlite3 import Connection
 
 from driveward._durations import DAY
 from driveward._model.observations import Drive, PastReading, Record
 from driveward._model.status import Event, EventKind, Witness
-from driveward._store import drives, events, readings, spans
+from driveward._store import conditions, drives, events, readings, spans
 
 
 @dataclass(slots=True)
@@ -17,6 +19,7 @@ class _DriveHistory:
     service: list[spans.Span] = field(default_factory=list)
     failures: list[tuple[float | None, float | None]] = field(default_factory=list)
     readings: list[PastReading] = field(default_factory=list)
+    conditions: dict[float, str] = field(default_factory=dict)
     recorded_until: float | None = None
 
     def extend_to(self, time: float | None) -> None:
@@ -36,7 +39,7 @@ class Tally:
 
 
 class History:
-    """Records gathered by drive, in memory that grows with the drives and not with the days."""
+    """Records gathered by drive, so that each drive is looked up and written once."""
 
     def __init__(self, records: Iterable[Record] = (), *, any_age: bool = False) -> None:
         self._oldest_hours = math.inf if any_age else spans.OLDEST_HOURS
@@ -53,6 +56,7 @@ class History:
                 ours.service = spans.union([*ours.service, *theirs.service])
                 ours.failures += theirs.failures
                 ours.readings += theirs.readings
+                ours.conditions |= theirs.conditions
                 ours.extend_to(theirs.recorded_until)
 
     def store(self, db: Connection, tally: Tally | None = None, *, simulated: bool = False) -> None:
@@ -80,7 +84,10 @@ class History:
         key = (record.drive.model, record.drive.serial)
         history = self._drives.get(key) or self._drives.setdefault(key, _DriveHistory(record.drive))
         if isinstance(record, PastReading):
-            history.readings.append(record)
+            if record.time is not None:
+                history.readings.append(record)
+            if record.age_hours is not None and 0 <= record.age_hours <= spans.OLDEST_HOURS:
+                history.conditions[record.age_hours] = conditions.encode(record.counters)
             return
         if record.exit_hours is not None and record.exit_hours > self._oldest_hours:
             self._too_old.add(key)
@@ -96,8 +103,10 @@ class History:
 def _store(db: Connection, drive: int, history: _DriveHistory) -> bool:
     before = db.total_changes
     spans.add(db, drive, history.service)
-    for reading in sorted(history.readings, key=lambda reading: reading.time):
-        readings.add(db, drive, reading.time, reading.counters)
+    for reading in sorted(history.readings, key=lambda reading: reading.time or 0.0):
+        readings.add(db, drive, reading.time or 0.0, reading.counters)
+    for counters, run in groupby(sorted(history.conditions.items()), key=itemgetter(1)):
+        conditions.add(db, drive, next(run)[0], counters)
     for time, age in history.failures:
         # A withdrawn failure counts as known, so that a second import does not undo a correction.
         if not any(_is_same_failure(event, time, age) for event in events.of_drive(db, drive)):

@@ -1,9 +1,10 @@
-"""The operator's word: a failure, a replacement, or a correction of either."""
+"""The operator's word: a failure, a replacement, an acknowledgement, or a correction of any."""
 
 from sqlite3 import Connection, Row
 
 from driveward._durations import HOUR
 from driveward._errors import InputError
+from driveward._model.counters import CONDITION_COUNTERS
 from driveward._model.status import Event, EventKind, Witness
 from driveward._store import events, spans, watched
 
@@ -47,6 +48,25 @@ def record_correction(
         raise InputError(f"nothing to withdraw; the standing events of {drive['name']}: {listed}")
     events.withdraw(db, drive["id"], chosen[-1], Witness.OPERATOR, time=time, note=note)
     return chosen[-1]
+
+
+def record_acknowledgement(db: Connection, drive: Row, *, time: float, note: str = "") -> Event:
+    watch = watched.load(db, drive["id"])
+    if watch is None or watch.read_at is None:
+        raise InputError(f"{drive['name']} has never been read, so it has no counters to accept")
+    if any(event.kind is EventKind.FAILURE for event in events.standing(db, drive["id"])):
+        raise InputError(f"{drive['name']} has failed; record its replacement, or a correction")
+    accepted = {name: watch.counters[name] for name in CONDITION_COUNTERS if name in watch.counters}
+    return events.add(
+        db,
+        drive["id"],
+        EventKind.ACKNOWLEDGEMENT,
+        Witness.OPERATOR,
+        time=time,
+        age_hours=watch.age_hours,
+        note=note,
+        counters=accepted,
+    )
 
 
 def _age_at(db: Connection, drive: int, time: float) -> float | None:

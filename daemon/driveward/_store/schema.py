@@ -54,6 +54,26 @@ _VERSION_1 = (
         value REAL NOT NULL,
         PRIMARY KEY (drive, counter, time)
     ) WITHOUT ROWID""",
+    """CREATE TABLE conditions (  -- by age, a row where a counter of damage or wear changed
+        id INTEGER PRIMARY KEY,
+        drive INTEGER NOT NULL REFERENCES drives,
+        age_hours REAL NOT NULL,
+        counters TEXT NOT NULL  -- JSON object
+    )""",
+    "CREATE INDEX conditions_by_age ON conditions (drive, age_hours)",
+    """CREATE TABLE advice (  -- the last date that was published
+        drive INTEGER PRIMARY KEY REFERENCES drives ON DELETE CASCADE,
+        replace_by REAL NOT NULL,
+        time REAL NOT NULL
+    )""",
+    """CREATE TABLE unit_events (  -- of arrays, hosts and enclosures, which can be repaired
+        id INTEGER PRIMARY KEY,
+        unit TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        time REAL NOT NULL,
+        note TEXT NOT NULL,
+        withdraws INTEGER UNIQUE REFERENCES unit_events
+    )""",
     """CREATE TABLE events (
         id INTEGER PRIMARY KEY,
         drive INTEGER NOT NULL REFERENCES drives,
@@ -62,13 +82,16 @@ _VERSION_1 = (
         time REAL,
         age_hours REAL,
         note TEXT NOT NULL,
-        withdraws INTEGER UNIQUE REFERENCES events
+        withdraws INTEGER UNIQUE REFERENCES events,
+        counters TEXT NOT NULL DEFAULT '{}'  -- JSON: what an acknowledgement accepted
     )""",
     "CREATE INDEX events_by_drive ON events (drive)",
-    """CREATE TRIGGER events_are_not_changed BEFORE UPDATE ON events
-        BEGIN SELECT RAISE(ABORT, 'events are append-only'); END""",
-    """CREATE TRIGGER events_are_not_deleted BEFORE DELETE ON events
-        BEGIN SELECT RAISE(ABORT, 'events are append-only'); END""",
+    *(
+        f"""CREATE TRIGGER no_{change.lower()}_of_{table} BEFORE {change} ON {table}
+            BEGIN SELECT RAISE(ABORT, 'events are append-only'); END"""
+        for table in ("events", "unit_events")
+        for change in ("UPDATE", "DELETE")
+    ),
     """CREATE VIEW standing_events AS
         SELECT * FROM events AS event
         WHERE kind != 'withdrawal'

@@ -1,7 +1,8 @@
 """The store as read-only columns. It loads numpy, so the daemon leaves it to the worker."""
 
+import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from sqlite3 import Connection
 from types import MappingProxyType
@@ -10,11 +11,12 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from driveward._model.counters import COUNTER_METRICS
+from driveward._model.counters import CONDITION_COUNTERS, COUNTER_METRICS
 from driveward._model.names import model_key
 from driveward._model.observations import DriveKind
-from driveward._model.snapshot import Drives, Lifetimes, Snapshot
+from driveward._model.snapshot import Conditions, Drives, Lifetimes, Roster, Snapshot
 from driveward._model.status import DriveStatus
+from driveward._store import units
 
 T = TypeVar("T", bound=np.generic)
 
@@ -41,7 +43,7 @@ _SERVICE = """
 
 @dataclass
 class _Service:
-    rows: list[tuple[float, float, bool]] = field(default_factory=list)
+    rows: list[tuple[float, float, bool, int]] = field(default_factory=list)
     kinds: Counter[str] = field(default_factory=Counter)
     known: set[int] = field(default_factory=set)
     used: set[int] = field(default_factory=set)
@@ -50,7 +52,14 @@ class _Service:
 
 
 def take_snapshot(db: Connection, fleet: Sequence[DriveStatus], now: float) -> Snapshot:
-    return Snapshot(time=now, drives=_drives(fleet), lifetimes=MappingProxyType(read_lifetimes(db)))
+    return Snapshot(
+        time=now,
+        drives=_drives(fleet),
+        lifetimes=MappingProxyType(read_lifetimes(db)),
+        roster=_roster(db),
+        conditions=_conditions(db),
+        units=MappingProxyType(units.read_all(db)),
+    )
 
 
 def read_lifetimes(db: Connection) -> dict[str, Lifetimes]:
@@ -64,7 +73,7 @@ def read_lifetimes(db: Connection) -> dict[str, Lifetimes]:
             service.failed.add(drive)
         if entry is not None and end > entry:
             service.used.add(drive)
-            service.rows.append((entry, end, end == failure_age))
+            service.rows.append((entry, end, end == failure_age, drive))
     return {model: _lifetimes(service) for model, service in sorted(models.items())}
 
 
@@ -74,6 +83,7 @@ def _lifetimes(service: _Service) -> Lifetimes:
     return Lifetimes(
         kind=DriveKind(max(service.kinds, key=service.kinds.__getitem__, default="unknown")),
         drives=len(service.used),
+        drive_id=_column((row[3] for row in service.rows), np.int64),
         entry_hours=_column((row[0] for row in service.rows), np.float64),
         exit_hours=_column((row[1] for row in service.rows), np.float64),
         failed=failed,
@@ -85,9 +95,17 @@ def _lifetimes(service: _Service) -> Lifetimes:
 
 def _drives(fleet: Sequence[DriveStatus]) -> Drives:
     counters = {*COUNTER_METRICS, *(name for drive in fleet for name in drive.counters)}
+    accepted = [drive.acknowledgement for drive in fleet]
     return Drives(
+        id=_column((drive.id for drive in fleet), np.int64),
+        last_advised=_column((drive.last_advised for drive in fleet), np.float64),
+        acknowledged_at=_column((event and event.time for event in accepted), np.float64),
+        acknowledged=_columns(
+            [event.counters if event else {} for event in accepted], CONDITION_COUNTERS
+        ),
         name=_column((drive.name for drive in fleet), np.str_),
         host=_column((drive.host for drive in fleet), np.str_),
+        device=_column((drive.devices[0] for drive in fleet), np.str_),
         model=_column((drive.model for drive in fleet), np.str_),
         model_key=_column((model_key(drive.model) for drive in fleet), np.str_),
         serial=_column((drive.serial for drive in fleet), np.str_),
@@ -98,17 +116,58 @@ def _drives(fleet: Sequence[DriveStatus]) -> Drives:
         failed_at=_column((drive.failure and drive.failure.time for drive in fleet), np.float64),
         age_hours=_column((drive.age_hours for drive in fleet), np.float64),
         duty_cycle=_column((drive.duty_cycle for drive in fleet), np.float64),
+        counters=_columns([drive.counters for drive in fleet], sorted(counters)),
+    )
+
+
+def _roster(db: Connection) -> Roster:
+    rows = db.execute(
+        """SELECT id, model, serial,
+                  coalesce(age_hours, (SELECT max(exit_hours) FROM spans WHERE drive = id)),
+                  coalesce(aged_at, recorded_until)
+           FROM drives LEFT JOIN watched ON watched.drive = id ORDER BY id"""
+    ).fetchall()
+    return Roster(
+        id=_column((row[0] for row in rows), np.int64),
+        model_key=_column((model_key(row[1]) for row in rows), np.str_),
+        serial=_column((row[2] for row in rows), np.str_),
+        age_hours=_column((row[3] for row in rows), np.float64),
+        seen_at=_column((row[4] for row in rows), np.float64),
+    )
+
+
+def _conditions(db: Connection) -> Conditions:
+    query = "SELECT drive, age_hours, counters FROM conditions ORDER BY drive, age_hours, id"
+    # Most drives are in one of a few conditions, so each is decoded only once.
+    distinct: dict[str, int] = {}
+    rows = [
+        (drive, age, distinct.setdefault(text, len(distinct)))
+        for drive, age, text in db.execute(query)
+    ]
+    decoded = _columns([json.loads(text) for text in distinct], CONDITION_COUNTERS)
+    which = _column((row[2] for row in rows), np.int64)
+    return Conditions(
+        drive_id=_column((row[0] for row in rows), np.int64),
+        age_hours=_column((row[1] for row in rows), np.float64),
         counters=MappingProxyType(
-            {
-                name: _column((drive.counters.get(name) for drive in fleet), np.float64)
-                for name in sorted(counters)
-            }
+            {name: _frozen(values[which]) for name, values in decoded.items()}
         ),
+    )
+
+
+def _columns(
+    rows: Sequence[Mapping[str, float]], names: Iterable[str]
+) -> Mapping[str, NDArray[np.float64]]:
+    return MappingProxyType(
+        {name: _column((row.get(name) for row in rows), np.float64) for name in names}
     )
 
 
 def _column(values: Iterable[object], kind: type[T]) -> NDArray[T]:
     """Among numbers, None becomes NaN."""
-    column = np.array(list(values), dtype=kind)
+    return _frozen(np.array(list(values), dtype=kind))
+
+
+def _frozen(column: NDArray[T]) -> NDArray[T]:
     column.flags.writeable = False
     return column

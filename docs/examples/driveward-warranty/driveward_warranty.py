@@ -49,7 +49,7 @@ def warranty(context: Context) -> None:
     hours = context.settings("warranty", WarrantySettings).hours
     claims = {
         model: int((past.failed & (past.exit_hours <= hours)).sum())
-        for model, past in context.lifetimes().items()
+        for model, past in context.snapshot().lifetimes.items()
     }
     if context.json:
         for model, count in claims.items():

@@ -1,9 +1,13 @@
-"""Lifetime tables: a row for each drive, or for each stretch of its service."""
+"""Lifetime tables: a row for each drive, or for each stretch of its service.
+
+A stretch may come with the SMART values that the drive had at its start.
+"""
 
 from collections.abc import Iterator
 
-from driveward.plugin import Drive, DriveKind, Importer, InputError, Lifetime, Source
+from driveward.plugin import Drive, DriveKind, Importer, InputError, Lifetime, PastReading, Source
 from driveward_plugins.importers import _cells as cells
+from driveward_plugins.importers._smart_columns import SMART_COLUMNS, read_counters
 from driveward_plugins.importers._table import Header, Table, find_header
 
 _COLUMNS = {
@@ -14,6 +18,7 @@ _COLUMNS = {
     "failed": ("failure", "event"),
     "last_date": ("exit_date", "end_date"),
     "kind": (),
+    **dict.fromkeys(SMART_COLUMNS, ()),
 }
 _REQUIRED = ("exit_hours", "failed")
 _ENTRY_WORDS = ("entry", "start", "first", "begin", "initial")
@@ -28,7 +33,7 @@ class LifetimeTableImporter(Importer):
     def accepts(self, source: Source) -> bool:
         return _header(source) is not None
 
-    def read(self, source: Source) -> Iterator[Lifetime]:
+    def read(self, source: Source) -> Iterator[Lifetime | PastReading]:
         header = _header(source)
         assert header
         _check_columns(header)
@@ -44,19 +49,20 @@ class LifetimeTableImporter(Importer):
             end = row.need("exit_hours", number)
             if end < entry:
                 raise row.error(f"the exit at {end:,g} hours comes before the entry at {entry:,g}")
+            drive = Drive(
+                model=row.need("model", cells.name) if "model" in table else "",
+                serial=row.need("serial_number", cells.name) if "serial_number" in table else "",
+                kind=row.get("kind", _kind) or DriveKind.UNKNOWN,
+            )
             yield Lifetime(
-                drive=Drive(
-                    model=row.need("model", cells.name) if "model" in table else "",
-                    serial=row.need("serial_number", cells.name)
-                    if "serial_number" in table
-                    else "",
-                    kind=row.get("kind", _kind) or DriveKind.UNKNOWN,
-                ),
+                drive=drive,
                 entry_hours=entry,
                 exit_hours=end,
                 failed=row.need("failed", cells.flag),
                 ended_at=row.get("last_date", date),
             )
+            if "entry_hours" in table and (counters := read_counters(row, number)):
+                yield PastReading(drive=drive, age_hours=entry, counters=counters)
 
 
 def _header(source: Source) -> Header | None:

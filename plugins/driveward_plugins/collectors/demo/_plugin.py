@@ -72,7 +72,10 @@ class DemoCollector(Collector):
                 if bay.service.age_hours + hours > 0:
                     past = counters(bay.service, bay.story, hours)
                     yield PastReading(
-                        drive=bay.service.drive, time=self._began + hours * 3600, counters=past
+                        drive=bay.service.drive,
+                        time=self._began + hours * 3600,
+                        age_hours=bay.service.age_hours + hours,
+                        counters=past,
                     )
 
     def _poll(self, bay: _Bay, hours: float) -> Reading | NoReading:

@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from driveward.plugin import DEFECT_COUNTERS, Drives, DriveState, Lifetimes
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
-from driveward_plugins.estimators.lifetime.sample import Sample
+from driveward_plugins.estimators.lifetime.sample import Floats, Sample
 
 Mask: TypeAlias = NDArray[np.bool_]
 Rows: TypeAlias = NDArray[np.intp]
+
+DAY_SECONDS = 86400.0
 
 
 def sample_of(past: Lifetimes) -> Sample:
@@ -29,6 +31,13 @@ def in_service(drives: Drives) -> Mask:
 
 def has_defects(drives: Drives) -> Mask:
     return np.asarray(np.any([drives.counters[name] > 0 for name in DEFECT_COUNTERS], axis=0))
+
+
+def date_at(drives: Drives, rows: Rows, ages: Floats) -> Floats:
+    """When each drive reaches an age, as the start of that day, so that the date holds still."""
+    hours = (ages - drives.age_hours[rows]) / drives.duty_cycle[rows]
+    dates = np.maximum(drives.read_at[rows] + hours * 3600, drives.watched_since[rows])
+    return np.floor(dates / DAY_SECONDS) * DAY_SECONDS
 
 
 def cohorts(

@@ -52,7 +52,7 @@ def read_subjects(
         hours = [time * UNIT_HOURS[unit or "hours"] for time in times]
         return [Subject(model_key(model or ""), Sample(hours), len(hours))]
 
-    found = context.lifetimes(files, any_age=any_age)
+    found = context.snapshot(files, any_age=any_age).lifetimes
     if model is not None:
         key = model_key(model)
         if key not in found:

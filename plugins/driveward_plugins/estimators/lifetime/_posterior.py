@@ -85,7 +85,7 @@ def update_in_halves(prior: Prior, cells: Cells, uniforms: Floats) -> Floats:
     interval for a Poisson count, half of the draws allow for one failure more than was seen.
     """
     failures = cells.failures.sum()
-    slack = 1 + 2 * failures / (failures + 5)
+    slack = 1 + 2.5 * failures / (failures + 5)
     loose = replace(
         prior, rate_spread=prior.rate_spread * slack, shape_spread=prior.shape_spread * slack
     )

@@ -1,5 +1,7 @@
 """A life curve's standing, in words."""
 
+from datetime import UTC, datetime
+
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 
@@ -26,6 +28,10 @@ def age(hours: float) -> str:
     if hours >= HOURS_A_YEAR:
         return f"{hours / HOURS_A_YEAR:,.1f} years"
     return f"{hours / 24:.0f} days" if hours >= 48 else f"{hours:.3g} hours"
+
+
+def date(time: float) -> str:
+    return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d}"
 
 
 def count(number: int, noun: str) -> str:

@@ -5,7 +5,7 @@
    with its Akaike weight.
 3. Outside the ages that the data supports, no fitted law is followed. The hazard goes on from
    its value at the edge by a tame rule, and the interval widens with the distance.
-4. Two in three draws behind the interval let young and old drives follow different laws.
+4. Three in four draws behind the interval let young and old drives follow different laws.
 5. Where even the fitted curve misses the data by more than chance, the interval widens by that.
 
 Draws are spread evenly, not at random, so that the same data always gives the same figures.
@@ -47,7 +47,7 @@ _FAILURES_IN_GROUP = 25
 _ROOTS = np.sqrt([2.0, 3, 5, 7, 11, 13, 17, 19, 23, 29])
 _EVEN: Floats = np.outer(_ROOTS, np.arange(1.0, _DRAWS + 1)) % 1.0
 _FOR_WEIBULL, _FOR_FAMILY, _FOR_TREND = _EVEN[:2], _EVEN[2], _EVEN[3]
-_IN_HALVES = slice(0, 2 * _DRAWS // 3)
+_IN_HALVES = slice(0, 3 * _DRAWS // 4)
 _FOR_WANDER, _FOR_MISFIT, _FOR_PARAMETERS = ndtri(_EVEN[4]), ndtri(_EVEN[5]), ndtri(_EVEN[6:])
 
 

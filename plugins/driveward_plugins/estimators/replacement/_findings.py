@@ -1,87 +1,81 @@
-"""One date for each drive: the earliest of its failure, the cost rule and its service life."""
+"""The advice as metrics, sentences and alerts."""
 
-from collections.abc import Mapping
-from datetime import UTC, datetime
+from dataclasses import dataclass
 
 import numpy as np
 
-from driveward.plugin import Alert, Drives, DriveState, Findings, Snapshot
+from driveward.plugin import Alert, Drives, Findings, Snapshot
 from driveward_plugins.estimators.lifetime import _wording as wording
-from driveward_plugins.estimators.lifetime._cohorts import Rows, cohorts, in_service, in_state
-from driveward_plugins.estimators.lifetime.curve import LifeCurve
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
-from driveward_plugins.estimators.lifetime.sample import Floats
-from driveward_plugins.estimators.replacement._plugin import REPLACE_BY, ReplacementSettings
-from driveward_plugins.estimators.replacement._rule import replacement_ages
+from driveward_plugins.estimators.lifetime.curve import Bounds
+from driveward_plugins.estimators.replacement._dates import Advice, Cause, set_dates
+from driveward_plugins.estimators.replacement._plugin import CAUSE, INTERVAL, REPLACE_BY
+from driveward_plugins.estimators.replacement._settings import ReplacementSettings
+from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._reasons import explain
 
-_DAY = 86400.0
 _RUN_TO_FAILURE = "Run it to failure: no earlier replacement pays within the planning horizon."
+_WHY = {
+    Cause.FAILED: "It has failed.",
+    Cause.CONDITION: "In that condition it is cheaper to replace now than to keep.",
+    Cause.WEAR: "Its date is the earliest at which it may wear out.",
+    Cause.HELD: "It was due, and has not clearly recovered. `driveward ack` accepts it as it is.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """The advice, with a sentence on each date by the drive's row."""
+
+    advice: Advice
+    why: dict[int, str]
 
 
 def advise(
-    snapshot: Snapshot, curves: Mapping[str, LifeCurve], settings: ReplacementSettings
+    snapshot: Snapshot, forecaster: Forecaster, wear: Bounds, settings: ReplacementSettings
 ) -> Findings:
-    drives, now = snapshot.drives, snapshot.time
-    due, why = np.full(len(drives), np.inf), np.full(len(drives), "", dtype=object)
-    limit = settings.service_life.total_seconds() / 3600 if settings.service_life else np.inf
+    drives, advice = snapshot.drives, set_dates(snapshot, forecaster, wear, settings)
+    dated = np.isfinite(advice.date)
+    why = {row: _why(drives, advice, row) for row in np.flatnonzero(dated).tolist()}
+    reasons = [(drives.name[row], why[row]) for row in why if advice.cause[row] != Cause.FAILED]
+    reasons += [
+        (name, f"It is not due while its counters stay as accepted on {wording.date(time)}.")
+        for name, time in zip(
+            drives.name[advice.accepted], drives.acknowledged_at[advice.accepted], strict=True
+        )
+    ]
+    for row in np.flatnonzero(dated & (advice.cause == Cause.CONDITION)).tolist():
+        view = forecaster.trail.at(drives.id[[row]], drives.age_hours[[row]])
+        why[row] = f"{next(explain(forecaster.trail, view, 0))} {why[row]}"
 
-    # An unreadable drive goes on ageing, so its date stands.
-    present = in_service(drives) | in_state(drives, DriveState.UNREADABLE)
-    for _, curve, rows in cohorts(drives, curves, present):
-        cells = np.searchsorted(curve.ages[1:-1], drives.age_hours[rows])
-        earliest, best, latest = _best_ages(curve, settings)[:, cells]
-        dates = _dates(drives, rows, np.minimum(best, limit))
-        dated = dates <= now + settings.horizon.total_seconds()
-        due[rows[dated]] = dates[dated]
-        why[rows] = _RUN_TO_FAILURE
-        why[rows[dated]] = [
-            f"Its service life ends at {wording.age(limit)}." if limit < ages[1] else _worn(*ages)
-            for ages in zip(earliest[dated], best[dated], latest[dated], strict=True)
-        ]
-
-    failed = in_state(drives, DriveState.FAILED)
-    due[failed] = np.fmin(
-        np.where(np.isnan(drives.failed_at), drives.watched_since, drives.failed_at), now
-    )[failed]
-    soon = np.flatnonzero(due <= now + settings.notice.total_seconds())
-    told = why != ""
+    causes = np.array([cause.name.lower() for cause in Cause])[advice.cause[dated]]
+    kept = drives.name[advice.assessed & ~dated & ~advice.accepted].tolist()
+    soon = np.flatnonzero(advice.date <= snapshot.time + settings.notice.total_seconds())
     return Findings(
-        series=[REPLACE_BY.series(due, drive=drives.name)],
-        reasons=list(zip(drives.name[told], why[told], strict=True)),
-        alerts=[
-            _alert(drives, row, due[row], why[row] or "It has failed.") for row in soon.tolist()
+        series=[
+            REPLACE_BY.series(advice.date, drive=drives.name),
+            INTERVAL.series(advice.lower, drive=drives.name, bound="lower"),
+            INTERVAL.series(advice.upper, drive=drives.name, bound="upper"),
+            CAUSE.series(1, drive=drives.name[dated], cause=causes),
         ],
+        reasons=reasons,
+        notes=[(name, _RUN_TO_FAILURE) for name in kept],
+        alerts=[_alert(drives, row, advice.date[row], why[row]) for row in soon.tolist()],
+        result=Calendar(advice, why),
     )
 
 
-def _best_ages(curve: LifeCurve, settings: ReplacementSettings) -> Floats:
-    """For each cell of the curve: the best age to replace at, between the ends of its interval."""
-    ages = replacement_ages(
-        curve.ages,
-        np.vstack([curve.estimate, curve.draws]),
-        planned_cost=settings.planned_cost,
-        failure_cost=settings.failure_cost or 2 * settings.planned_cost,
-        horizon=settings.horizon.total_seconds() / 3600,
-    )
-    ordered, outer = np.sort(ages[1:], axis=0), len(curve.draws) // 40
-    return np.array(
-        [np.minimum(ordered[outer], ages[0]), ages[0], np.maximum(ordered[-1 - outer], ages[0])]
-    )
-
-
-def _dates(drives: Drives, rows: Rows, ages: Floats) -> Floats:
-    """When each drive reaches an age, as the start of that day, so that the date holds still."""
-    hours = (ages - drives.age_hours[rows]) / drives.duty_cycle[rows]
-    dates = np.maximum(drives.read_at[rows] + hours * 3600, drives.watched_since[rows])
-    return np.floor(dates / _DAY) * _DAY
-
-
-def _worn(earliest: float, best: float, latest: float) -> str:
-    top = wording.age(latest) if latest < 30 * HOURS_A_YEAR else "never"
-    return (
-        f"Its model is cheaper to replace than to keep from {wording.age(best)} on "
-        f"(95% interval {wording.age(earliest)} to {top})."
-    )
+def _why(drives: Drives, advice: Advice, row: int) -> str:
+    cause = Cause(advice.cause[row])
+    if cause is Cause.SERVICE_LIFE:
+        life = next(costs.service_life for costs, members in advice.groups if members[row])
+        return f"Its service life ends at {wording.age(life)}."
+    if cause is Cause.AGE:
+        to_go = (advice.date[row] - drives.read_at[row]) / 3600 * drives.duty_cycle[row]
+        if to_go <= 0:
+            return "At its age, its model is cheaper to replace than to keep."
+        age = wording.age(drives.age_hours[row] + to_go)
+        return f"From {age} on, its model is cheaper to replace than to keep."
+    return _WHY[cause]
 
 
 def _alert(drives: Drives, row: int, due: float, why: str) -> Alert:
@@ -95,5 +89,5 @@ def _alert(drives: Drives, row: int, due: float, why: str) -> Alert:
             "model": drives.model[row],
             "serial": drives.serial[row],
         },
-        summary=f"Replace {name} on {host} by {datetime.fromtimestamp(due, UTC):%Y-%m-%d}. {why}",
+        summary=f"Replace {name} on {host} by {wording.date(due)}. {why}",
     )

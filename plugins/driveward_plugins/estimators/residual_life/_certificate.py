@@ -8,6 +8,7 @@ does. So the result errs only toward the safe side.
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,7 @@ class MomentProblem:
     """Works in standard scores, in which the powers up to the eighth stay apart."""
 
     def __init__(self, moments: Moments) -> None:
+        self._given = moments
         spread = np.zeros((len(moments), 0)) if moments.spread is None else moments.spread
         variance = moments.variance if len(moments) > 1 else moments.mean**2
         self._centre = moments.start + moments.mean
@@ -75,9 +77,16 @@ class MomentProblem:
             excess, self._found = self._excess(polynomial, lines)
             proven = max(proven, self._least(polynomial - excess * self._weight))
             if hoped - proven < _TOLERANCE or (sign_only and (proven > _TOLERANCE or hoped <= 0)):
-                break
+                return proven
             points = np.concatenate([points, self._found])
+        # Moments that only one law has can defeat the solver. What fewer of them prove still holds.
+        if self._degree > 1:
+            proven = max(proven, self._fewer.least_mean(pieces, sign_only=sign_only))
         return proven
+
+    @cached_property
+    def _fewer(self) -> "MomentProblem":
+        return MomentProblem(self._given.first(self._degree - 1))
 
     def proves_positive(self, pieces: Sequence[Piece]) -> bool:
         return self.least_mean(pieces, sign_only=True) > _TOLERANCE / 100

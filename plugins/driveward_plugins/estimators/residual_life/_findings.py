@@ -1,6 +1,6 @@
 """Each drive's residual life: from its model's curve, and from moments without any curve."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from driveward_plugins.estimators.lifetime._cohorts import (
     in_state,
     sample_of,
 )
-from driveward_plugins.estimators.lifetime.curve import Bounds, LifeCurve
+from driveward_plugins.estimators.lifetime.curve import Bounds
+from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats, SampleError
 from driveward_plugins.estimators.residual_life._plugin import (
     GUARANTEE,
@@ -22,18 +23,19 @@ from driveward_plugins.estimators.residual_life._plugin import (
 )
 from driveward_plugins.estimators.residual_life.bounds import bounds_by_age
 from driveward_plugins.estimators.residual_life.moments import estimate_moments
+from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._trail import View
 
 
-def assess(
-    snapshot: Snapshot, curves: Mapping[str, LifeCurve], settings: ResidualLifeSettings
-) -> Findings:
+def assess(snapshot: Snapshot, forecaster: Forecaster, settings: ResidualLifeSettings) -> Findings:
     drives = snapshot.drives
     failed = drives.name[in_state(drives, DriveState.FAILED)]
     series: list[Series] = [RESIDUAL_LIFE.series(0, drive=failed, bound=b) for b in Bounds._fields]
-    reasons: list[tuple[str, str]] = []
+    notes: list[tuple[str, str]] = []
     sound = ~has_defects(drives)
-    for model, curve, rows in cohorts(drives, curves, in_service(drives)):
-        life = curve.residual_life(drives.age_hours[rows], settings.gamma_percent / 100)
+    for model, _, rows in cohorts(drives, forecaster.curves, in_service(drives)):
+        view = forecaster.trail.at(drives.id[rows], drives.age_hours[rows])
+        life = _residual_life(forecaster, model, view, settings.gamma_percent / 100)
         series += [
             RESIDUAL_LIFE.series(hours * 3600, drive=drives.name[rows], bound=bound)
             for bound, hours in life._asdict().items()
@@ -45,8 +47,19 @@ def assess(
             GUARANTEE.series(np.where(lower > 0, lower * 3600, np.nan), drive=names, bound="lower"),
             GUARANTEE.series(upper * 3600, drive=names, bound="upper"),
         ]
-        reasons += zip(names[lower > 0], _tell(lower[lower > 0], settings), strict=True)
-    return Findings(series=series, reasons=reasons)
+        notes += zip(names[lower > 0], _tell(lower[lower > 0], settings), strict=True)
+    return Findings(series=series, notes=notes)
+
+
+def _residual_life(forecaster: Forecaster, model: str, view: View, surviving: float) -> Bounds:
+    """That of its model at its age, unless the drive's own signs make it shorter."""
+    life = np.array(forecaster.curves[model].residual_life(view.age, surviving))
+    marked = forecaster.trail.marked(view)
+    outlook = forecaster.outlook(model, view.only(marked))
+    best, worst = forecaster.extremes(model, view.only(marked), outlook, HOURS_A_YEAR)
+    own = [each.outlasted(surviving) for each in (worst, outlook, best)]
+    life[:, marked] = np.minimum(life[:, marked], own)
+    return Bounds(*life)
 
 
 def _guarantee(

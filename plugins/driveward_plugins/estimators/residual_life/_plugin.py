@@ -28,10 +28,10 @@ class ResidualLifeSettings(EstimatorSettings):
 
 class ResidualLifeEstimator(Estimator):
     settings: ResidualLifeSettings
-    needs = ("lifetime",)
+    needs = ("risk",)
     metrics = (RESIDUAL_LIFE, GUARANTEE)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.estimators.residual_life._findings import assess
 
-        return assess(snapshot, results["lifetime"], self.settings)
+        return assess(snapshot, results["risk"], self.settings)

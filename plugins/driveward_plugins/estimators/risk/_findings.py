@@ -1,66 +1,96 @@
-"""The chance of failure from a drive's age, on its model's life curve."""
+"""Each drive's chance of failure, from its model, its age and its condition."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from driveward.plugin import DEFECT_COUNTERS, Drives, DriveState, Findings, Series
+from driveward.plugin import DEFECT_COUNTERS, Drives, DriveState, Findings, Series, Snapshot
 from driveward_plugins.estimators.lifetime import _wording as wording
 from driveward_plugins.estimators.lifetime._cohorts import (
+    Rows,
     cohorts,
     has_defects,
     in_service,
     in_state,
 )
+from driveward_plugins.estimators.lifetime._settings import is_flash
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
+from driveward_plugins.estimators.risk._calibration import calibrate
+from driveward_plugins.estimators.risk._outlook import Forecaster
 from driveward_plugins.estimators.risk._plugin import ESTIMATE_INFO, INTERVAL, PROBABILITY
+from driveward_plugins.estimators.risk._reasons import amount, explain
+from driveward_plugins.estimators.risk._record import Record
+from driveward_plugins.estimators.risk._trail import View
 
-_HORIZON_HOURS = {"30d": 30 * 24, "365d": 365 * 24}
+_MONTH, _YEAR = 30 * 24, 365 * 24
+_HORIZON_HOURS = {"30d": _MONTH, "365d": _YEAR}
 
 
-def assess(drives: Drives, curves: Mapping[str, LifeCurve]) -> Findings:
-    serving = in_service(drives)
+def assess(snapshot: Snapshot, curves: Mapping[str, LifeCurve]) -> Findings:
+    drives, record = snapshot.drives, Record.of(snapshot)
+    forecaster = calibrate(Forecaster(record.trail, curves, flash_models(snapshot)), record)
     failed = drives.name[in_state(drives, DriveState.FAILED)]
     series: list[Series] = [PROBABILITY.series(1, drive=failed, horizon=h) for h in _HORIZON_HOURS]
-    reasons = list(_defect_reasons(drives))
-    ageless = drives.name[serving & np.isnan(drives.age_hours)]
-    reasons += [(name, "No estimate: it gives no believable power-on age.") for name in ageless]
+    reasons, notes = list(_ageless(drives)), list[tuple[str, str]]()
 
-    for model, curve, rows in cohorts(drives, curves, serving):
-        names, ages, duty = drives.name[rows], drives.age_hours[rows], drives.duty_cycle[rows]
+    for model, curve, rows in cohorts(drives, curves, in_service(drives)):
+        names, duty = drives.name[rows], drives.duty_cycle[rows]
+        view = record.trail.at(drives.id[rows], drives.age_hours[rows])
         for horizon, hours in _HORIZON_HOURS.items():
-            chance = curve.failure_probability(ages, hours * duty)
+            chance = forecaster.chance(model, view, hours * duty)
             series += [
                 PROBABILITY.series(chance.estimate, drive=names, horizon=horizon),
                 INTERVAL.series(chance.lower, drive=names, horizon=horizon, bound="lower"),
                 INTERVAL.series(chance.upper, drive=names, horizon=horizon, bound="upper"),
             ]
-        outside = curve.extrapolates(ages) | curve.extrapolates(
-            ages + _HORIZON_HOURS["365d"] * duty
-        )
-        flags = np.where(outside, "true", "false")
+        outside = curve.extrapolates(view.age) | curve.extrapolates(view.age + _YEAR * duty)
         series.append(
             ESTIMATE_INFO.series(
-                1, drive=names, model_key=model, basis=curve.basis, extrapolated=flags
+                1,
+                drive=names,
+                model_key=model,
+                basis=curve.basis,
+                extrapolated=np.where(outside, "true", "false"),
+                condition=forecaster.weighing(model, view),
             )
         )
-        basis = f"Its risk comes from its age, and from {wording.describe_basis(curve)}."
-        reasons += [(name, basis) for name in names]
+        reasons += _condition_reasons(forecaster, model, view, drives, rows)
+        basis = f"Its model's life curve comes from {wording.describe_basis(curve)}."
+        notes += [(name, basis) for name in names.tolist()]
         if curve.basis in ("fleet", "blended"):
             support = wording.describe_support(curve)
             caveat = f"That record covers ages {support}; its figures are extrapolated."
-            reasons += [(name, caveat) for name in names[outside]]
-    return Findings(series=series, reasons=reasons)
+            notes += [(name, caveat) for name in names[outside].tolist()]
+    return Findings(series=series, reasons=reasons, notes=notes, result=forecaster)
 
 
-def _defect_reasons(drives: Drives) -> Iterator[tuple[str, str]]:
-    for row in np.flatnonzero(has_defects(drives) & in_service(drives)):
-        counts = ", ".join(
-            wording.count(int(drives.counters[name][row]), name.replace("_", " ").removesuffix("s"))
-            for name in DEFECT_COUNTERS
-            if drives.counters[name][row] > 0
-        )
-        yield (
-            drives.name[row],
-            f"It has {counts}. The figures go by age alone, so its true risk may be far higher.",
-        )
+def flash_models(snapshot: Snapshot) -> frozenset[str]:
+    return frozenset(m for m, past in snapshot.lifetimes.items() if is_flash(m, past.kind))
+
+
+def _condition_reasons(
+    forecaster: Forecaster, model: str, view: View, drives: Drives, rows: Rows
+) -> Iterator[tuple[str, str]]:
+    told = forecaster.trail.marked(view) | forecaster.trail.restarted[view.first]
+    view = view.only(told)
+    usual = np.diff(forecaster.curves[model].cumulative_hazard([view.age, view.age + _MONTH]).T)
+    chance = forecaster.outlook(model, view, within=_MONTH).chance(_MONTH)
+    times = chance / np.maximum(-np.expm1(-usual[:, 0]), 1e-9)
+    trained = forecaster.is_trained(model, view)
+    for at, name in enumerate(drives.name[rows[told]].tolist()):
+        for sentence in explain(forecaster.trail, view, at):
+            yield name, sentence
+        if times[at] >= 1.5:
+            factor = float(f"{times[at]:.2g}")
+            rule = "" if trained[at] else ", by a stated rule that is not trained on data"
+            yield name, f"Its 30-day risk is {factor:,g} times its model's at that age{rule}."
+
+
+def _ageless(drives: Drives) -> Iterator[tuple[str, str]]:
+    ageless = in_service(drives) & np.isnan(drives.age_hours)
+    for row in np.flatnonzero(ageless & has_defects(drives)):
+        counts = {name: drives.counters[name][row] for name in DEFECT_COUNTERS}
+        listed = ", ".join(amount(name, count) for name, count in counts.items() if count > 0)
+        yield drives.name[row], f"It has {listed}."
+    for name in drives.name[ageless]:
+        yield name, "No estimate: it gives no believable power-on age."

@@ -15,17 +15,19 @@ INTERVAL = Metric(
 )
 ESTIMATE_INFO = Metric(
     "driveward_drive_estimate_info",
-    "The model and basis behind a drive's estimates, and whether its next year lies outside the "
-    "fleet's data; always 1.",
-    ("drive", "model_key", "basis", "extrapolated"),
+    "The model and basis behind a drive's estimates, whether its next year lies outside the "
+    "fleet's data, and how its counters are weighed (trained, untrained or none); always 1.",
+    ("drive", "model_key", "basis", "extrapolated", "condition"),
 )
 
 
 class RiskEstimator(Estimator):
+    """Its result is private to the built-in estimators."""
+
     needs = ("lifetime",)
     metrics = (PROBABILITY, INTERVAL, ESTIMATE_INFO)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.estimators.risk._findings import assess
 
-        return assess(snapshot.drives, results["lifetime"])
+        return assess(snapshot, results["lifetime"])

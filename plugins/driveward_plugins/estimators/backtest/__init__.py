@@ -1,0 +1,1 @@
+"""How the advice would have done on recorded history."""

@@ -1,0 +1,137 @@
+"""One date for each drive: the earliest that any cause gives, held steady from round to round."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from driveward.plugin import Drives, DriveState, Snapshot
+from driveward_plugins.estimators.lifetime._cohorts import (
+    DAY_SECONDS,
+    Mask,
+    Rows,
+    cohorts,
+    date_at,
+    in_service,
+    in_state,
+)
+from driveward_plugins.estimators.lifetime.curve import Bounds
+from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
+from driveward_plugins.estimators.lifetime.sample import Floats
+from driveward_plugins.estimators.replacement._groups import cost_groups
+from driveward_plugins.estimators.replacement._rule import (
+    Costs,
+    best_age_range,
+    decide,
+    is_too_sick,
+)
+from driveward_plugins.estimators.replacement._settings import ReplacementSettings
+from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._trail import SOURCES
+
+# A due drive has recovered once it would not be due within a further month at twice its hazard.
+_CAUTION, _RECOVERY = 2.0, 30 * DAY_SECONDS
+_JITTER = 0.02  # The share of the time to go by which a date must move before it is moved.
+_DATE = 1
+
+
+class Cause(IntEnum):
+    """Of the causes that are due already, the first is named."""
+
+    CONDITION = 0
+    WEAR = 1
+    SERVICE_LIFE = 2
+    AGE = 3
+    HELD = 4
+    FAILED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """Columns beside the snapshot's drives. A date is infinite where there is none.
+
+    `cause` means something only where there is a date. `assessed` drives have advice at all, and
+    `accepted` ones would be due but for an acknowledgement.
+    """
+
+    date: Floats
+    lower: Floats
+    upper: Floats
+    cause: NDArray[np.intp]
+    assessed: Mask
+    accepted: Mask
+    groups: list[tuple[Costs, Mask]]
+
+
+def set_dates(
+    snapshot: Snapshot, forecaster: Forecaster, wear: Bounds, settings: ReplacementSettings
+) -> Advice:
+    drives, now, notice = snapshot.drives, snapshot.time, settings.notice.total_seconds()
+    groups, assessed = cost_groups(drives, settings), np.zeros(len(drives), np.bool_)
+    dates = np.full((Cause.HELD, 4, len(drives)), np.inf)
+    dates[Cause.WEAR] = wear.lower, wear.lower, wear.upper, wear.lower
+    # An unreadable drive goes on ageing, so its date stands.
+    present = in_service(drives) | in_state(drives, DriveState.UNREADABLE)
+    for costs, members in groups:
+        for model, _, rows in cohorts(drives, forecaster.curves, present & members):
+            for cause, ages in _ages(forecaster, model, drives, rows, costs).items():
+                dates[cause][:, rows] = date_at(drives, rows, ages)
+            assessed[rows] = True
+
+    accepted = _accepted(drives, dates[:, _DATE], notice)
+    dates[np.broadcast_to(accepted[:, None], dates.shape)] = np.inf
+    lower, date, upper, wary = dates.min(axis=0)
+    date[date > now + settings.horizon.total_seconds()] = np.inf
+    cause = np.maximum(dates[:, _DATE], now).argmin(axis=0)
+
+    before = np.where(assessed, drives.last_advised, np.nan)
+    held = (before <= now + notice) & (wary <= now + notice + _RECOVERY)
+    cause[held & (date > now + notice)] = Cause.HELD
+    slack = DAY_SECONDS + _JITTER * (before - now) * (cause != Cause.SERVICE_LIFE)
+    steady = np.abs(date - before) <= slack
+    date = np.where(steady | (held & (before <= np.maximum(date, now))), before, date)
+
+    failed = in_state(drives, DriveState.FAILED)
+    failed_at = np.where(np.isnan(drives.failed_at), drives.watched_since, drives.failed_at)
+    date[failed] = upper[failed] = np.fmin(failed_at, now)[failed]
+    cause[failed] = Cause.FAILED
+    lower = np.where(np.isfinite(date), np.minimum(lower, date), np.inf)
+    waived = accepted.any(axis=0) & (date > now + notice)
+    return Advice(date, lower, np.maximum(upper, date), cause, assessed, waived, groups)
+
+
+def _ages(
+    forecaster: Forecaster, model: str, drives: Drives, rows: Rows, costs: Costs
+) -> dict[Cause, Floats]:
+    """For each cause: the lower end, the estimate and the upper end, and the estimate if wary."""
+    curve, trail = forecaster.curves[model], forecaster.trail
+    view = trail.at(drives.id[rows], drives.age_hours[rows])
+    old, sick = decide(forecaster, model, view, costs)
+    wary_old, wary_sick = decide(forecaster, model, view, costs, _CAUTION)
+    earliest, latest = best_age_range(curve, view.age, forecaster.clean_share(model, view), costs)
+
+    outlook, surely_sick = forecaster.outlook(model, view.only(sick)), sick.copy()
+    best, _ = forecaster.extremes(model, view.only(sick), outlook, HOURS_A_YEAR)
+    surely_sick[sick] = is_too_sick(curve, view.age[sick], best, costs)
+    return {
+        Cause.CONDITION: np.where([sick, sick, surely_sick, sick | wary_sick], view.age, np.inf),
+        Cause.SERVICE_LIFE: np.full((4, len(rows)), costs.service_life),
+        Cause.AGE: np.array(
+            [np.minimum(earliest, old), old, np.maximum(latest, old), np.minimum(wary_old, old)]
+        ),
+    }
+
+
+def _accepted(drives: Drives, dates: Floats, notice: float) -> Mask:
+    """For each cause: whether it was due when it was acknowledged, with no growth since."""
+
+    def grew(name: str, sign: int = 1) -> Mask:
+        then = drives.acknowledged[name]
+        return sign * (drives.counters[name] - np.where(np.isnan(then), sign < 0, then)) > 0
+
+    damaged = np.any([grew(name) for name in SOURCES if name in drives.acknowledged], axis=0)
+    accepted = dates <= drives.acknowledged_at + notice
+    accepted[Cause.CONDITION] = np.isfinite(dates[Cause.CONDITION] + drives.acknowledged_at)
+    accepted[Cause.WEAR] &= ~grew("wear_used_ratio")
+    return np.asarray(accepted & ~damaged & ~grew("spare_available_ratio", -1))

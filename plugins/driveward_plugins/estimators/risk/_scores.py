@@ -1,0 +1,63 @@
+"""The risk of drives that are known only from history files."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from driveward.plugin import Context, Snapshot
+from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
+from driveward_plugins.estimators.lifetime.forecast import forecast
+from driveward_plugins.estimators.lifetime.sample import Sample
+from driveward_plugins.estimators.risk._findings import flash_models
+from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._reasons import explain
+from driveward_plugins.estimators.risk._trail import Trail
+
+
+class Score(NamedTuple):
+    serial: str
+    model: str
+    probability: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    basis: str | None = None
+    condition: str | None = None
+    reasons: Sequence[str] = ("No estimate: it gives no believable power-on age.",)
+
+
+def score_files(context: Context, files: Sequence[Path], hours: float) -> list[Score]:
+    snapshot = context.snapshot(files)
+    roster, forecaster = snapshot.roster, _forecaster(context, snapshot)
+    scores = list(map(Score, roster.serial.tolist(), roster.model_key.tolist()))
+    for model, curve in forecaster.curves.items():
+        rows = np.flatnonzero((roster.model_key == model) & np.isfinite(roster.age_hours))
+        view = forecaster.trail.at(roster.id[rows], roster.age_hours[rows])
+        chance, marked = forecaster.chance(model, view, hours), forecaster.trail.marked(view)
+        weighing = forecaster.weighing(model, view)
+        for at, row in enumerate(rows.tolist()):
+            scores[row] = scores[row]._replace(
+                probability=float(chance.estimate[at]),
+                lower=float(chance.lower[at]),
+                upper=float(chance.upper[at]),
+                basis=curve.basis,
+                condition=str(weighing[at]),
+                reasons=list(explain(forecaster.trail, view, at)) if marked[at] else [],
+            )
+    return scores
+
+
+def _forecaster(context: Context, scored: Snapshot) -> Forecaster:
+    """What the store has learnt, with the files' own trail."""
+    trail, flash = Trail(scored.conditions), flash_models(scored)
+    learnt = Forecaster(trail, {})
+    if context.has_store:
+        learnt = context.result("risk", context.snapshot())
+    settings = context.settings("lifetime", LifetimeSettings)
+    curves = {
+        model: learnt.curves.get(model) or forecast(Sample([]), settings.prior(model, past.kind))
+        for model, past in scored.lifetimes.items()
+    }
+    return replace(learnt, trail=trail, curves=curves, flash=flash | learnt.flash)

@@ -1,0 +1,115 @@
+"""Each model's demand for drives, day by day, with each slot starting from its present drive."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from driveward.plugin import DriveState, Snapshot, model_key
+from driveward_plugins.estimators.lifetime._cohorts import DAY_SECONDS, Rows, in_state
+from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
+from driveward_plugins.estimators.lifetime.sample import Floats
+from driveward_plugins.estimators.replacement._dates import Advice
+from driveward_plugins.estimators.replacement._rule import Costs, best_age
+from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._trail import View
+from driveward_plugins.estimators.spares._plugin import HORIZON_DAYS, SparesSettings
+from driveward_plugins.estimators.spares.renewal import solve_renewal, stock_for
+
+_DAYS = 365
+_KNOTS = np.array([0, 7, 30, 60, 90, 180, 270, _DAYS])
+_UNKNOWN_AGE = 3 * HOURS_A_YEAR
+_Z_95 = 1.96
+
+
+@dataclass(frozen=True)
+class Demand:
+    """`failures` and `planned` have an entry for each of `HORIZON_DAYS`."""
+
+    model: str
+    slots: int
+    basis: str
+    failures: list[float]
+    planned: list[float]
+    needed: int
+    on_hand: int | None
+
+    @property
+    def order(self) -> int:
+        return max(0, self.needed - (self.on_hand or 0))
+
+
+def forecast_demand(
+    snapshot: Snapshot, forecaster: Forecaster, advice: Advice, settings: SparesSettings
+) -> list[Demand]:
+    drives, lead = snapshot.drives, math.ceil(settings.lead_time.total_seconds() / DAY_SECONDS)
+    lead, on_hand = min(lead, _DAYS), {model_key(m): n for m, n in settings.on_hand.items()}
+    filled = np.flatnonzero(~in_state(drives, DriveState.RETIRED, DriveState.MISSING))
+    models, which = np.unique(drives.model_key[filled], return_inverse=True)
+    due_day = np.ceil((advice.date - snapshot.time) / DAY_SECONDS).clip(0, _DAYS + 1).astype(int)
+
+    demands = []
+    for at, model in enumerate(models.tolist()):
+        if model not in forecaster.curves:
+            continue
+        rows = filled[which == at]
+        failures, planned = sum(
+            _by_day(forecaster, model, snapshot, rows[members[rows]], due_day, costs)
+            for costs, members in advice.groups
+            if members[rows].any()
+        ) + np.zeros((2, _DAYS))
+        certain = int((due_day[rows] <= lead).sum())
+        chance = forecaster.chance(model, _view(forecaster, snapshot, rows), lead * 24.0)
+        spread = math.log(chance.upper.sum() / chance.estimate.sum()) / _Z_95
+        by_chance = max(0.0, failures[lead - 1] + planned[lead - 1] - certain)
+        level, ends = settings.service_level_percent / 100, np.array(HORIZON_DAYS) - 1
+        demands.append(
+            Demand(
+                model=model,
+                slots=len(rows),
+                basis=forecaster.curves[model].basis,
+                failures=failures[ends].tolist(),
+                planned=planned[ends].tolist(),
+                needed=certain + stock_for(by_chance, level, spread=spread),
+                on_hand=on_hand.get(model),
+            )
+        )
+    return demands
+
+
+def _view(forecaster: Forecaster, snapshot: Snapshot, rows: Rows) -> View:
+    """A drive of unknown age counts as one of the others' mean age."""
+    ages = snapshot.drives.age_hours[rows]
+    known = ages[np.isfinite(ages)]
+    ages = np.nan_to_num(ages, nan=known.mean() if len(known) else _UNKNOWN_AGE)
+    return forecaster.trail.at(snapshot.drives.id[rows], ages)
+
+
+def _by_day(
+    forecaster: Forecaster, model: str, snapshot: Snapshot, rows: Rows, due_day: Rows, costs: Costs
+) -> Floats:
+    """Failures and planned replacements by the end of each day, successors included."""
+    duty, curve = snapshot.drives.duty_cycle[rows], forecaster.curves[model]
+    outlook = forecaster.outlook(model, _view(forecaster, snapshot, rows), within=_DAYS * 24)
+    chances = np.column_stack([outlook.chance(day * 24 * duty) for day in _KNOTS])
+    first_failures, first_planned = _first_events(chances, due_day[rows])
+
+    ages = (np.arange(_DAYS) + 0.5) * 24 * duty.mean()
+    limit = min(costs.service_life, best_age(curve, np.zeros(1), np.ones(1), costs)[0])
+    fails = -np.expm1(-curve.cumulative_hazard(np.minimum(ages, limit)))
+    ends = np.where(ages > max(limit, ages[0]), 1.0, fails)
+    renewals = solve_renewal(first_failures + first_planned, ends)
+    failures = first_failures + np.convolve(np.diff(renewals, prepend=0), fails)[:_DAYS]
+    return np.array([failures, np.maximum(renewals - failures, 0).round(9)])
+
+
+def _first_events(chances: Floats, due_day: Rows) -> tuple[Floats, Floats]:
+    """A drive can fail until its date. `chances` of that are at the knots, and linear between."""
+    failures, planned = np.zeros(_DAYS), np.bincount(due_day, minlength=_DAYS + 2).astype(float)
+    for cell, (start, end) in enumerate(pairwise(_KNOTS)):
+        daily = (chances[:, cell + 1] - chances[:, cell]) / (end - start)
+        by_due_day = np.bincount(due_day, daily, _DAYS + 2)
+        failures[start:end] = np.cumsum(by_due_day[::-1])[::-1][start + 1 : end + 1]
+        planned -= by_due_day * (np.arange(_DAYS + 2).clip(start, end) - start)
+    return np.cumsum(failures), np.cumsum(planned)[1 : _DAYS + 1]

@@ -1,0 +1,76 @@
+"""The plan as lines of plain values. Their `type` is `drive`, `unit` or `order`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from driveward.plugin import Context, Snapshot
+from driveward_plugins.estimators.lifetime import _wording as wording
+from driveward_plugins.estimators.policy._plugin import PolicySettings
+from driveward_plugins.estimators.replacement._dates import Cause
+from driveward_plugins.estimators.replacement._findings import Calendar
+from driveward_plugins.estimators.spares._demand import Demand
+from driveward_plugins.estimators.spares._plugin import HORIZON_DAYS
+
+Line = dict[str, Any]
+
+
+def make_plan(context: Context, hours: float) -> list[Line]:
+    snapshot = context.snapshot()
+    until, (calendar, demands) = snapshot.time + hours * 3600, context.result("spares", snapshot)
+    lines = list(_drives(snapshot, calendar, until))
+    policy = context.settings("policy", PolicySettings)
+    if policy.enabled and policy.groups:
+        lines += [
+            {"type": "unit", "name": unit.name, "replace_by": _date(unit.date), "why": unit.why}
+            for unit in context.result("policy", snapshot)
+            if unit.date <= until
+        ]
+    return lines + [_order(snapshot, demand) for demand in demands]
+
+
+def _drives(snapshot: Snapshot, calendar: Calendar, until: float) -> Iterator[Line]:
+    drives, advice = snapshot.drives, calendar.advice
+    order = np.lexsort(
+        (advice.cause, advice.cause != Cause.FAILED, advice.date.clip(snapshot.time))
+    )
+    for row in order[advice.date[order] <= until].tolist():
+        past = snapshot.lifetimes.get(drives.model_key[row])
+        yield {
+            "type": "drive",
+            "name": str(drives.name[row]),
+            "replace_by": _date(advice.date[row]),
+            "earliest": _date(advice.lower[row]),
+            "latest": _date(advice.upper[row]),
+            "host": str(drives.host[row]),
+            "device": str(drives.device[row]),
+            "model": str(drives.model_key[row]),
+            "serial": str(drives.serial[row]),
+            "cause": Cause(advice.cause[row]).name.lower(),
+            "why": calendar.why[row],
+            "simulated": bool(past and past.simulated),
+        }
+
+
+def _order(snapshot: Snapshot, demand: Demand) -> Line:
+    counts = {
+        f"{what}_{days}d": round(value, 3)
+        for what, values in (("failures", demand.failures), ("planned", demand.planned))
+        for days, value in zip(HORIZON_DAYS, values, strict=True)
+    }
+    return {
+        "type": "order",
+        "model": demand.model,
+        "slots": demand.slots,
+        "basis": demand.basis,
+        **counts,
+        "needed": demand.needed,
+        "on_hand": demand.on_hand,
+        "order": demand.order,
+        "simulated": snapshot.lifetimes[demand.model].simulated,
+    }
+
+
+def _date(time: float) -> str | None:
+    return wording.date(time) if np.isfinite(time) else None

@@ -1,0 +1,1 @@
+"""The time until flash wears out."""

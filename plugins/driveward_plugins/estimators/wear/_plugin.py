@@ -1,0 +1,22 @@
+from collections.abc import Mapping
+from typing import Any
+
+from driveward.plugin import Estimator, Findings, Metric, Snapshot
+
+WEAR_OUT = Metric(
+    "driveward_drive_wear_out_timestamp_seconds",
+    "When its rated endurance or its spare blocks run out: the estimate, and the lower and upper "
+    "end of its 95% interval. Absent where there is no trend yet, or beyond 100 years.",
+    ("drive", "bound"),
+)
+
+
+class WearEstimator(Estimator):
+    """Its result is private to the built-in estimators."""
+
+    metrics = (WEAR_OUT,)
+
+    def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
+        from driveward_plugins.estimators.wear._findings import assess
+
+        return assess(snapshot)
