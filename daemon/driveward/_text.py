@@ -49,4 +49,6 @@ def format_chance(probability: float) -> str:
     percent = 100 * probability
     if 0 < percent < 0.01:
         return "<0.01%"
+    if 99 < percent < 100:
+        return ">99%"
     return f"{percent:.0f}%" if percent >= 9.95 or percent == 0 else f"{percent:#.2g}%"

@@ -1,14 +1,11 @@
 import numpy as np
 
-from driveward._export.samples import expand
-from driveward_plugins.estimators.lifetime._plugin import LifetimeEstimator, LifetimeSettings
 from driveward_plugins.estimators.lifetime.laws import Weibull
 from driveward_plugins.estimators.residual_life._plugin import (
     GUARANTEE,
     RESIDUAL_LIFE,
-    ResidualLifeEstimator,
-    ResidualLifeSettings,
 )
+from support.advice import Advised
 from support.store import life, reading
 
 
@@ -21,11 +18,7 @@ def test_the_guarantee_brackets_the_truth_and_is_not_given_to_a_drive_with_defec
         reading("SCARRED", "b", hours=5000, counters={"pending_sectors": 8}),
         reading("FAILED", "c", hours=5000, passed=False),
     )
-    curves = LifetimeEstimator(LifetimeSettings()).estimate(bench.snapshot, {}).result
-    estimator = ResidualLifeEstimator(ResidualLifeSettings(gamma_percent=50))
-    found = expand(
-        estimator.estimate(bench.snapshot, {"lifetime": curves}).series, estimator.metrics
-    )
+    found = Advised(bench, residual_life={"gamma_percent": 50}).samples
 
     true = (law.quantile(0.5) - 5000) * 3600
     for metric in (GUARANTEE, RESIDUAL_LIFE):

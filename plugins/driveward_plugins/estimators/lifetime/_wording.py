@@ -1,6 +1,7 @@
 """A life curve's standing, in words."""
 
 from datetime import UTC, datetime
+from functools import lru_cache
 
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
@@ -30,6 +31,7 @@ def age(hours: float) -> str:
     return f"{hours / 24:.0f} days" if hours >= 48 else f"{hours:.3g} hours"
 
 
+@lru_cache(maxsize=2**16)
 def date(time: float) -> str:
     return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d}"
 

@@ -18,6 +18,9 @@ from driveward_plugins.estimators.risk._outlook import HOURS_AHEAD, Forecaster, 
 from driveward_plugins.estimators.risk._trail import View
 
 _MONTH = 30 * 24
+# Most failures of a drive with signs come after further growth, which leaves time to act then.
+# Keeping it risks only the rest.
+_UNWARNED = 0.35
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ def is_too_sick(curve: LifeCurve, ages: Floats, outlook: Outlook, costs: Costs) 
     """
     left = np.maximum(min(costs.horizon, costs.service_life) - ages, HOURS_A_YEAR)
     widths = np.diff(np.minimum(HOURS_AHEAD, left[:, None]))
-    steps = np.diff(outlook.spent) * widths / np.diff(HOURS_AHEAD)
+    steps = _UNWARNED * np.diff(outlook.spent) * widths / np.diff(HOURS_AHEAD)
     stop = _stops(widths, steps, fresh_cost_per_hour(curve.ages, curve.estimate, costs), costs)
     month = np.searchsorted(HOURS_AHEAD, _MONTH)
     return np.asarray(stop[:, 0] & (outlook.added[:, month] > outlook.usual[:, month]))
