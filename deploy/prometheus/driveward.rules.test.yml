@@ -118,3 +118,19 @@ tests:
               summary: driveward is silent.
               description: Its drives are not being watched. See `journalctl -u driveward`.
               runbook: docs/alerts.md#drivewardsilent
+
+  - name: a unit is announced 14 days before its date
+    interval: 1m
+    input_series:
+      - series: driveward_unit_replace_by_timestamp_seconds{unit="jbod-1"}
+        values: 1210200x20
+    alert_rule_test:
+      - {alertname: DrivewardUnitReplacementDue, eval_time: 9m}
+      - alertname: DrivewardUnitReplacementDue
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, unit: jbod-1}
+            exp_annotations:
+              summary: Replace jbod-1 by 1970-01-15.
+              description: Run `driveward plan` for the reason.
+              runbook: docs/alerts.md#drivewardunitreplacementdue

@@ -33,6 +33,16 @@ groups:
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
           runbook: docs/alerts.md#drivewardreplacementdue
 
+      - alert: DrivewardUnitReplacementDue
+        expr: driveward_unit_replace_by_timestamp_seconds <= time() + 14 * 86400
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            Replace {{ $labels.unit }} by {{ $value | humanizeTimestamp | printf "%.10s" }}.
+          description: Run `driveward plan` for the reason.
+          runbook: docs/alerts.md#drivewardunitreplacementdue
+
       # A daemon that is down, one whose findings have gone stale, or none at all. A target is
       # known as driveward's by the job's name, or by what it exported in the last week.
       - alert: DrivewardSilent

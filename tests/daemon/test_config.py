@@ -39,6 +39,11 @@ def test_the_example_has_every_setting():
         assert own <= written[plugin.kind][plugin.name].keys()
 
 
+def test_what_the_example_leaves_commented_out_is_valid(host):
+    host.config.write_text(re.sub(r"(?m)^# (\w+ = |\[)", r"\1", EXAMPLE.read_text()))
+    assert settings(load_setup(ConfigSource(host.config)))["policy"].groups
+
+
 def test_variables_override_single_keys_of_the_file(host, monkeypatch):
     monkeypatch.setenv("DRIVEWARD_LISTEN", "[::1]:9000")
     monkeypatch.setenv("DRIVEWARD_COLLECTORS__SMARTCTL__INTERVAL", "1h30m")

@@ -59,11 +59,13 @@ def demo(context: Context, once: bool, listen: Address | None) -> None:
                 _emit_drives(context, board)
                 return
             show_fleet(board.round.drives, limit=_DEMO_ROWS)
-            status = shlex.join([sys.argv[0], "status", "--state-dir", str(state_dir)])
-            click.echo(f"\nMetrics:     http://{address}/metrics")
-            click.echo(
-                f"All drives:  {status}\nOne drive:   {status} DRIVE\nCtrl-C stops the demo."
+            status, plan = (
+                shlex.join([sys.argv[0], name, "--state-dir", str(state_dir)])
+                for name in ("status", "plan")
             )
+            click.echo(f"\nMetrics:     http://{address}/metrics")
+            click.echo(f"All drives:  {status}\nOne drive:   {status} DRIVE")
+            click.echo(f"The plan:    {plan}\nCtrl-C stops the demo.")
 
         _start(context, lambda: _demo_setup(source), once=once, on_ready=welcome)
 

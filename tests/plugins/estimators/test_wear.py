@@ -64,6 +64,8 @@ def test_a_first_reading_goes_by_the_mean_over_its_life_unless_it_has_hardly_mov
     )
     assert lower < 300 < 470 < middle < 510 < 800 < upper
     assert (found.days("HALF"), found.cause("HALF")) == (lower, "wear")
+    life = found.value("drive_residual_life_seconds", "HALF", "estimate")
+    assert life == approx(middle * 86400)
     assert found.days("NEW", "wear_out", "lower") == found.days("NEW") == math.inf
     assert found.days("SPENT") <= 0
     assert "120% of its rated endurance" in found.said("SPENT")

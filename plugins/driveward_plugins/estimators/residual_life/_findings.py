@@ -27,7 +27,9 @@ from driveward_plugins.estimators.risk._outlook import Forecaster
 from driveward_plugins.estimators.risk._trail import View
 
 
-def assess(snapshot: Snapshot, forecaster: Forecaster, settings: ResidualLifeSettings) -> Findings:
+def assess(
+    snapshot: Snapshot, forecaster: Forecaster, wear: Bounds, settings: ResidualLifeSettings
+) -> Findings:
     drives = snapshot.drives
     failed = drives.name[in_state(drives, DriveState.FAILED)]
     series: list[Series] = [RESIDUAL_LIFE.series(0, drive=failed, bound=b) for b in Bounds._fields]
@@ -36,9 +38,13 @@ def assess(snapshot: Snapshot, forecaster: Forecaster, settings: ResidualLifeSet
     for model, _, rows in cohorts(drives, forecaster.curves, in_service(drives)):
         view = forecaster.trail.at(drives.id[rows], drives.age_hours[rows])
         life = _residual_life(forecaster, model, view, settings.gamma_percent / 100)
+        worn = (np.array(wear)[:, rows] - snapshot.time).clip(0) * drives.duty_cycle[rows]
+        sound[rows] &= worn[0] > life.lower * 3600
         series += [
-            RESIDUAL_LIFE.series(hours * 3600, drive=drives.name[rows], bound=bound)
-            for bound, hours in life._asdict().items()
+            RESIDUAL_LIFE.series(
+                np.minimum(hours * 3600, cap), drive=drives.name[rows], bound=bound
+            )
+            for bound, hours, cap in zip(Bounds._fields, life, worn, strict=True)
         ]
         # A bound for the population says nothing of a drive that is known to be worse.
         names, ages = drives.name[rows[sound[rows]]], drives.age_hours[rows[sound[rows]]]

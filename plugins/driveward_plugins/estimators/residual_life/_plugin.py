@@ -8,7 +8,8 @@ from driveward.plugin import Estimator, EstimatorSettings, Findings, Metric, Sna
 RESIDUAL_LIFE = Metric(
     "driveward_drive_residual_life_seconds",
     "The further power-on time that gamma percent of drives like it outlast: the estimate, and the "
-    "lower and upper end of its 95% interval. 0 for a drive that has failed.",
+    "lower and upper end of its 95% interval. It ends where an SSD wears out, and is 0 for a "
+    "drive that has failed.",
     ("drive", "bound"),
 )
 
@@ -28,10 +29,10 @@ class ResidualLifeSettings(EstimatorSettings):
 
 class ResidualLifeEstimator(Estimator):
     settings: ResidualLifeSettings
-    needs = ("risk",)
+    needs = ("risk", "wear")
     metrics = (RESIDUAL_LIFE, GUARANTEE)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.estimators.residual_life._findings import assess
 
-        return assess(snapshot, results["risk"], self.settings)
+        return assess(snapshot, results["risk"], results["wear"], self.settings)

@@ -19,8 +19,9 @@ from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.wear._gauge import Pace, age_at_limit, measure_pace
 from driveward_plugins.estimators.wear._plugin import WEAR_OUT
 
-_FARTHEST = 36525 * DAY_SECONDS
-_WORTH_A_REASON = 3652 * DAY_SECONDS
+_YEAR = 365.25 * DAY_SECONDS
+_FARTHEST, _WORTH_A_REASON = 100 * _YEAR, 10 * _YEAR
+_NOT_IN_RISK = "Its risk does not count wear: there is no data on drives past their limit."
 
 Counters = Mapping[str, Floats]
 
@@ -68,6 +69,7 @@ def assess(snapshot: Snapshot) -> Findings:
             near = own[0, at] < snapshot.time + _WORTH_A_REASON or pace.fell[at]
             (reasons if near else notes).append((drives.name[rows[at]], sentence))
     bounds = Bounds(*dates)
+    notes += [(name, _NOT_IN_RISK) for name in drives.name[bounds.lower < snapshot.time + _YEAR]]
     series = [WEAR_OUT.series(v, drive=drives.name, bound=b) for b, v in bounds._asdict().items()]
     return Findings(series=series, reasons=reasons, notes=notes, result=bounds)
 
