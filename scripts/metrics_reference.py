@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from driveward._config import ConfigSource
 from driveward._model.core_metrics import CORE_METRICS
 from driveward._registry import load_setup
-from driveward.plugin import Estimator, Metric
+from driveward.plugin import Metric
 
 INTRODUCTION = """# Metrics
 
@@ -27,16 +27,15 @@ def section(title: str, metrics: Iterable[Metric]) -> str:
 
 
 def page() -> str:
-    estimators = [
-        p for p in load_setup(ConfigSource()).enabled(Estimator) if p.package == "driveward"
-    ]
+    installed = load_setup(ConfigSource()).installed
+    exporting = [p for p in installed if p.package == "driveward" and getattr(p.cls, "metrics", ())]
     return "".join(
         [
             INTRODUCTION,
             section("Drives", (metric for metric in CORE_METRICS if "drive" in metric.labels)),
             *(
-                section(f"Estimator `{p.name}`", p.cls.metrics)
-                for p in sorted(estimators, key=lambda p: p.name)
+                section(f"{p.kind[:-1].title()} `{p.name}`", p.cls.metrics)
+                for p in sorted(exporting, key=lambda p: p.name)
             ),
             section(
                 "The daemon", (metric for metric in CORE_METRICS if "drive" not in metric.labels)

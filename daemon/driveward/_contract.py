@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from driveward._durations import parse_duration
-from driveward._model.findings import Alert, Findings, Metric
+from driveward._model.findings import Alert, Findings, Metric, Series
 from driveward._model.observations import Observation, Record
 from driveward._model.snapshot import Snapshot
 from driveward._model.source import Source
@@ -73,8 +73,11 @@ class Collector(Plugin, ABC):
     simulated: ClassVar[bool] = False
     """Whether its drives are made up, and must be labelled so."""
 
+    metrics: ClassVar[Sequence[Metric]] = ()
+    """The metrics of any `Series` that it yields. They are served until its next run."""
+
     @abstractmethod
-    def collect(self) -> Iterable[Observation]:
+    def collect(self) -> Iterable[Observation | Series]:
         """Report every device that is there now.
 
         A drive that it leaves out is `missing`. If it raises or passes its deadline, what it has

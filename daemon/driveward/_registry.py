@@ -170,21 +170,21 @@ def _load_class(
     if least not in getattr(model, "__mro__", ()):
         raise PluginError(f"the settings of {entry.value} must be a subclass of {least.__name__}")
     model.model_rebuild()
-    if issubclass(cls, Estimator):
-        _check_declarations(cls)
+    _check_declarations(cls)
     return cls, model
 
 
-def _check_declarations(cls: type[Estimator]) -> None:
+def _check_declarations(cls: type[Plugin]) -> None:
     for attribute, item in (("needs", str), ("metrics", Metric)):
-        declared = getattr(cls, attribute)
+        declared = getattr(cls, attribute, ())
         if not isinstance(declared, tuple | list) or not all(isinstance(d, item) for d in declared):
             raise PluginError(f"{cls.__name__}.{attribute} must be a tuple of {item.__name__}")
 
 
 def _order_estimators(setup: Setup) -> Setup:
     estimators = {plugin.name: plugin for plugin in setup.enabled(Estimator)}
-    faults = dict(_metric_clashes(estimators))
+    exporting = {plugin.name: plugin for plugin in setup.enabled(Plugin)}
+    faults = dict(_metric_clashes(sorted(exporting.values(), key=_is_newcomer)))
     while True:
         graph = {name: p.cls.needs for name, p in estimators.items() if name not in faults}
         try:
@@ -193,8 +193,8 @@ def _order_estimators(setup: Setup) -> Setup:
         except CycleError as error:
             circle = error.args[1]
             faults |= dict.fromkeys(circle, f"its needs run in a circle: {' -> '.join(circle)}")
-    others = [plugin for plugin in setup.installed if plugin.name not in estimators]
-    refused = [Broken(n, "estimators", estimators[n].package, why) for n, why in faults.items()]
+    others = [plugin for plugin in setup.installed if plugin.name not in estimators | faults]
+    refused = [Broken(n, exporting[n].kind, exporting[n].package, why) for n, why in faults.items()]
     return replace(
         setup,
         installed=(*others, *(estimators[name] for name in order)),
@@ -202,11 +202,17 @@ def _order_estimators(setup: Setup) -> Setup:
     )
 
 
-def _metric_clashes(estimators: Mapping[str, Installed[Estimator]]) -> Iterator[tuple[str, str]]:
+def _is_newcomer(plugin: Installed[Plugin]) -> bool:
+    return plugin.package != "driveward"
+
+
+def _metric_clashes(
+    plugins: Iterable[Installed[Plugin]],
+) -> Iterator[tuple[str, str]]:
     owners = {metric.name: "the core" for metric in CORE_METRICS}
-    for name, plugin in estimators.items():
-        declared = [metric.name for metric in plugin.cls.metrics]
+    for plugin in plugins:
+        declared = [metric.name for metric in getattr(plugin.cls, "metrics", ())]
         if taken := [f"{metric} (by {owners[metric]})" for metric in declared if metric in owners]:
-            yield name, f"its metric names are taken: {', '.join(taken)}"
+            yield plugin.name, f"its metric names are taken: {', '.join(taken)}"
         else:
-            owners |= dict.fromkeys(declared, name)
+            owners |= dict.fromkeys(declared, plugin.name)

@@ -29,7 +29,15 @@ from driveward._model.observations import (
     PastReading,
     Reading,
 )
-from driveward._model.snapshot import Conditions, Drives, Lifetimes, Roster, Snapshot, UnitEvent
+from driveward._model.snapshot import (
+    Conditions,
+    Drives,
+    Lifetimes,
+    Repair,
+    Roster,
+    Snapshot,
+    UnitEvent,
+)
 from driveward._model.source import Source, Spelling
 from driveward._text import format_chance
 
@@ -60,6 +68,7 @@ __all__ = [
     "PastReading",
     "PluginError",
     "Reading",
+    "Repair",
     "Roster",
     "Series",
     "Settings",

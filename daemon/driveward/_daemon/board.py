@@ -32,6 +32,7 @@ class Board:
         self._outcomes: dict[str, Outcome] = {}
         self._alerts: dict[str, Sequence[Alert]] = {}
         self._store_errors: dict[str, str] = {}
+        self._collected: dict[str, bytes] = {}
         self._reloaded = True
         self._render()
 
@@ -57,6 +58,11 @@ class Board:
         with self._lock:
             self._update(outcomes)
 
+    def post_collected(self, collector: str, outcome: Outcome, exposition: bytes) -> None:
+        with self._lock:
+            self._collected[collector] = exposition
+            self._update({collector: outcome})
+
     def post_store_error(self, job: str, error: str) -> None:
         """An empty `error` says that this job has used the store without one."""
         with self._lock:
@@ -77,7 +83,7 @@ class Board:
     def forget(self, plugins: Collection[str]) -> None:
         with self._lock:
             for name in plugins:
-                for table in (self._outcomes, self._alerts, self._store_errors):
+                for table in (self._outcomes, self._alerts, self._store_errors, self._collected):
                     table.pop(name, None)
             self._render()
 
@@ -88,7 +94,8 @@ class Board:
         self._render()
 
     def _render(self) -> None:
-        plain = (self.round.metrics if self.round else b"") + render(self._own_samples())
+        findings = self.round.metrics if self.round else b""
+        plain = b"".join([findings, *self._collected.values(), render(self._own_samples())])
         self.page = Page(plain, gzip.compress(plain, compresslevel=3))
         if self.round:
             report = Report(

@@ -18,6 +18,9 @@ from driveward._daemon.supervisor import estimate
 from driveward._deadline import CancelledError
 from driveward._durations import HOUR
 from driveward._errors import PluginError, StoreError, UnavailableError
+from driveward._export.metrics import render
+from driveward._export.samples import expand
+from driveward._model.findings import Series
 from driveward._model.observations import Observation, Poll, Record
 from driveward._registry import Setup
 from driveward._store import advice, readings
@@ -64,12 +67,18 @@ class Jobs:
 
     def collect(self, name: str) -> None:
         installed, seen = self.collectors[name].installed, list[Observation]()
+        exposition = [b""]
 
         def gather(collector: Collector) -> None:
-            for observation in collector.collect():
-                if not isinstance(observation, Observation):
-                    raise PluginError(f"yielded {type(observation).__name__}, not an observation")
-                seen.append(observation)
+            series = []
+            for each in collector.collect():
+                if isinstance(each, Series):
+                    series.append(each)
+                elif isinstance(each, Observation):
+                    seen.append(each)
+                else:
+                    raise PluginError(f"yielded {type(each).__name__}, not an observation")
+            exposition.append(render(expand(series, collector.metrics)))
 
         outcome, error = self._run(self.collectors[name], gather)
         observations, now = list(seen), time.time()  # A late collector may still be adding.
@@ -77,7 +86,7 @@ class Jobs:
             log.debug("%s stays quiet: %s", name, error)
             self._board.forget([name])
         else:
-            self._board.post_outcomes({name: outcome})
+            self._board.post_collected(name, outcome, exposition[-1])
 
         history = History(each for each in observations if isinstance(each, Record))
         polls = [each for each in observations if isinstance(each, Poll)]

@@ -96,6 +96,16 @@ class UnitEvent(NamedTuple):
     time: float
 
 
+class Repair(NamedTuple):
+    """An array lost a member, began to rebuild, and was whole again. NaN was not seen."""
+
+    array: str
+    host: str
+    failed_at: float
+    started_at: float
+    finished_at: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Snapshot:
     """`lifetimes` has an entry for every model key in the store. A unit's events are in order."""
@@ -106,3 +116,4 @@ class Snapshot:
     roster: Roster
     conditions: Conditions
     units: Mapping[str, tuple[UnitEvent, ...]]
+    repairs: tuple[Repair, ...] = ()

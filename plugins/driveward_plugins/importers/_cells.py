@@ -5,6 +5,7 @@ Each parser raises `ValueError` with words that follow "COLUMN is 'CELL', ".
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -33,13 +34,14 @@ _MONTH_NAMED = ("%d %b %Y", "%d %b %y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 
 def name(cell: str) -> str:
     """A model or a serial number. It stays text, with its leading zeros."""
+    cell = cell.rstrip("\0")  # Fixed-width exports pad with these.
     if not cell.isascii() and re.search("[\udc80-\udcff]", cell):
         raise ValueError("which is not UTF-8; name the file's code page, as in --encoding cp1252")
     if cell.lower() in _NO_NAME:
         raise ValueError("which would make several drives into one; give each a name of its own")
     if "+" in cell and re.fullmatch(r"\d[.,]?\d*E\+\d+", cell):
         raise ValueError("which a spreadsheet has rounded; save that column as text")
-    return cell
+    return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
 
 
 def flag(cell: str) -> bool:

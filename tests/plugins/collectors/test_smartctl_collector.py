@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from driveward.plugin import NoReading, PluginError, Reading, UnavailableError
-from driveward_plugins.collectors.smartctl import _processes
+from driveward_plugins.collectors import _processes
 from driveward_plugins.collectors.smartctl._discovery import read_scan
 from driveward_plugins.collectors.smartctl._plugin import SmartctlCollector, SmartctlSettings
 from support.smartctl import ata

@@ -120,7 +120,7 @@ def test_a_host_with_twelve_drives_and_no_failure_has_a_figure_and_a_basis_for_e
     for n in range(9):
         host.smartctl.plug(f"sd{n}", ata(f"H{n}", model=models[n % 3], hours=5000 * n))
     for n in range(3):
-        host.smartctl.plug(f"nvme{n}", nvme(f"N{n}"), type="nvme")
+        host.smartctl.plug(f"nvme{n}", nvme(f"N{n}", percentage_used=0), type="nvme")
     host.configure("[estimators.lifetime]\nssd_annual_failure_percent = 0.5")
     host.once()
     drives = host.json("status")

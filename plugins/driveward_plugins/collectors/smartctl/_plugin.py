@@ -1,5 +1,3 @@
-import os
-import shutil
 from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
@@ -13,15 +11,14 @@ from driveward.plugin import (
     NoReading,
     Observation,
     PluginError,
-    UnavailableError,
 )
+from driveward_plugins.collectors._processes import Processes
+from driveward_plugins.collectors._tools import find_tool
 from driveward_plugins.collectors.smartctl._discovery import Device, read_scan
 from driveward_plugins.collectors.smartctl._document import GarbledError
 from driveward_plugins.collectors.smartctl._parse import ASLEEP_STATUS, parse
-from driveward_plugins.collectors.smartctl._processes import Processes
 
-# Not on the PATH of a user other than root, on Debian.
-_SYSTEM_DIRS = ("/usr/local/sbin", "/usr/sbin", "/sbin")
+_INSTALL = "install smartmontools, or set collectors.smartctl.path"
 
 
 class SmartctlSettings(CollectorSettings):
@@ -46,7 +43,7 @@ class SmartctlCollector(Collector):
         self._devices: dict[str, Device] = {}
 
     def collect(self) -> Iterator[Observation]:
-        smartctl = self._find_smartctl()
+        smartctl = find_tool(self.settings.path, fix=_INSTALL)
         scan_problem = self._scan(smartctl)
         commands = {name: self._poll(smartctl, device) for name, device in self._devices.items()}
         for name, result in self._processes.run(commands):
@@ -60,15 +57,6 @@ class SmartctlCollector(Collector):
 
     def close(self) -> None:
         self._processes.close()
-
-    def _find_smartctl(self) -> str:
-        search = os.pathsep.join([os.environ.get("PATH", os.defpath), *_SYSTEM_DIRS])
-        if found := shutil.which(self.settings.path, path=search):
-            return found
-        raise UnavailableError(
-            f"cannot run {self.settings.path}: install smartmontools, "
-            "or set collectors.smartctl.path"
-        )
 
     def _scan(self, smartctl: str) -> str:
         """What went wrong, if anything did. The devices of the last good scan then stay."""
