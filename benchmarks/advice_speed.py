@@ -34,7 +34,9 @@ def simulate(size: int) -> Snapshot:
     text = {"host": "host", "device": "/dev/sda", "kind": "hdd", "state": "active"}
     drives = Drives(
         **{column: np.full(size, value) for column, value in text.items()},
-        **dict.fromkeys(("failed_at", "last_advised", "acknowledged_at"), unknown),
+        **dict.fromkeys(
+            ("failed_at", "last_advised", "acknowledged_at", "capacity_bytes"), unknown
+        ),
         **dict.fromkeys(("name", "serial"), names[:size]),
         **dict.fromkeys(("model", "model_key"), keys[:size]),
         id=ids[:size],

@@ -32,13 +32,14 @@ def page() -> str:
     return "".join(
         [
             INTRODUCTION,
-            section("Drives", (metric for metric in CORE_METRICS if "drive" in metric.labels)),
+            section("Drives", (m for m in CORE_METRICS if m.labels[:1] == ("drive",))),
+            section("Arrays", (m for m in CORE_METRICS if m.labels[:1] == ("array",))),
             *(
                 section(f"{p.kind[:-1].title()} `{p.name}`", p.cls.metrics)
                 for p in sorted(exporting, key=lambda p: p.name)
             ),
             section(
-                "The daemon", (metric for metric in CORE_METRICS if "drive" not in metric.labels)
+                "The daemon", (m for m in CORE_METRICS if not {"drive", "array"} & {*m.labels})
             ),
         ]
     )

@@ -9,6 +9,7 @@ from cross_validation import read_models, sample
 from driveward import _config
 from driveward._store.database import open_store
 from support.host import Host
+from support.machine import Machine
 from support.paths import SHARED_DATA
 from support.store import Bench
 
@@ -73,3 +74,8 @@ def backblaze(data):
     """Each model's real lifetimes, read without the importers."""
     models = read_models(data / "backblaze/lifetimes.csv.gz")
     return {model: sample(rows) for model, rows in models.items()}
+
+
+@pytest.fixture
+def machine(tmp_path):
+    return Machine(tmp_path)

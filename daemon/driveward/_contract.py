@@ -76,6 +76,9 @@ class Collector(Plugin, ABC):
     metrics: ClassVar[Sequence[Metric]] = ()
     """The metrics of any `Series` that it yields. They are served until its next run."""
 
+    checkpoint: str = ""
+    """The last `Checkpoint` of this collector that is in the store. It is set before each run."""
+
     @abstractmethod
     def collect(self) -> Iterable[Observation | Series]:
         """Report every device that is there now.

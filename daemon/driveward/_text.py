@@ -36,6 +36,15 @@ def printable(text: str) -> str:
     )
 
 
+def make_printable(value: object, *names: str) -> None:
+    """These fields of a frozen dataclass."""
+    for name in names:
+        if text := getattr(value, name):
+            object.__setattr__(value, name, printable(text))
+        elif text != "":
+            raise TypeError(f"{name} must be text, not {text!r}")
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The fix for a word that is not among `choices`."""
     known = sorted(choices)

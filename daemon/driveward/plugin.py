@@ -16,18 +16,22 @@ from driveward._contract import (
     Settings,
 )
 from driveward._errors import InputError, PluginError, UnavailableError
-from driveward._model.counters import DEFECT_COUNTERS
+from driveward._model.arrays import Array, ArrayState, Member, MemberState, Stripe, WatchedArray
+from driveward._model.counters import COUNTER_METRICS, DEFECT_COUNTERS
 from driveward._model.findings import Alert, Findings, Metric, Series
-from driveward._model.names import model_key
+from driveward._model.names import is_stock_serial, model_key
 from driveward._model.observations import (
+    Checkpoint,
     Drive,
     DriveKind,
     DriveState,
+    Incident,
     Lifetime,
     NoReading,
     Observation,
     PastReading,
     Reading,
+    Relayed,
 )
 from driveward._model.snapshot import (
     Conditions,
@@ -42,8 +46,12 @@ from driveward._model.source import Source, Spelling
 from driveward._text import format_chance
 
 __all__ = [
+    "COUNTER_METRICS",
     "DEFECT_COUNTERS",
     "Alert",
+    "Array",
+    "ArrayState",
+    "Checkpoint",
     "Collector",
     "CollectorSettings",
     "Conditions",
@@ -57,9 +65,12 @@ __all__ = [
     "EstimatorSettings",
     "Findings",
     "Importer",
+    "Incident",
     "InputError",
     "Lifetime",
     "Lifetimes",
+    "Member",
+    "MemberState",
     "Metric",
     "NoReading",
     "Notifier",
@@ -68,6 +79,7 @@ __all__ = [
     "PastReading",
     "PluginError",
     "Reading",
+    "Relayed",
     "Repair",
     "Roster",
     "Series",
@@ -75,10 +87,13 @@ __all__ = [
     "Snapshot",
     "Source",
     "Spelling",
+    "Stripe",
     "UnavailableError",
     "UnitEvent",
+    "WatchedArray",
     "command",
     "format_chance",
+    "is_stock_serial",
     "model_key",
     "parse_hours",
 ]

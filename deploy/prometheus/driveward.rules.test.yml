@@ -134,3 +134,41 @@ tests:
               summary: Replace jbod-1 by 1970-01-15.
               description: Run `driveward plan` for the reason.
               runbook: docs/alerts.md#drivewardunitreplacementdue
+
+  - name: an array is one alert from the loss of a member to the end of the rebuild
+    interval: 1m
+    input_series:
+      - series: driveward_array_info{array="md0",host="nas",kind="md",level="raid5"}
+        values: 1x9
+      - series: driveward_array_state{array="md0",state="healthy"}
+        values: 1 1 stale _ _ _ 1 1
+      - series: driveward_array_state{array="md0",state="degraded"}
+        values: _ _ 1 1 stale
+      - series: driveward_array_state{array="md0",state="rebuilding"}
+        values: _ _ _ _ 1 1 stale
+      - series: driveward_array_loss_probability{array="md0",horizon="30d"}
+        values: 0.001 0.001 0.05x3 0.001 0.001
+      - series: driveward_array_loss_limit_ratio{array="md0"}
+        values: 0.01x9
+    alert_rule_test:
+      - {alertname: DrivewardArrayDegraded, eval_time: 1m}
+      - {alertname: DrivewardArrayLossRisk, eval_time: 1m}
+      - alertname: DrivewardArrayDegraded
+        eval_time: 3m
+        exp_alerts: &degraded
+          - exp_labels: {severity: critical, array: md0, host: nas}
+            exp_annotations:
+              summary: Array md0 on nas has lost a member.
+              description: Run `driveward status --arrays` on that host to see which.
+              runbook: docs/alerts.md#drivewardarraydegraded
+      - {alertname: DrivewardArrayDegraded, eval_time: 5m, exp_alerts: *degraded}
+      - alertname: DrivewardArrayLossRisk
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: warning, array: md0}
+            exp_annotations:
+              summary: Array md0 has a 5% chance of losing data within 30 days.
+              description: Run `driveward plan` for what to replace first.
+              runbook: docs/alerts.md#drivewardarraylossrisk
+      - {alertname: DrivewardArrayDegraded, eval_time: 7m}
+      - {alertname: DrivewardArrayLossRisk, eval_time: 7m}

@@ -43,6 +43,31 @@ groups:
           description: Run `driveward plan` for the reason.
           runbook: docs/alerts.md#drivewardunitreplacementdue
 
+      - alert: DrivewardArrayDegraded
+        expr: |
+          max without (state) (driveward_array_state{state=~"degraded|rebuilding|failed"})
+            * ignoring (host, kind, level) group_left (host)
+          driveward_array_info
+        labels:
+          severity: critical
+        annotations:
+          summary: Array {{ $labels.array }} on {{ $labels.host }} has lost a member.
+          description: Run `driveward status --arrays` on that host to see which.
+          runbook: docs/alerts.md#drivewardarraydegraded
+
+      - alert: DrivewardArrayLossRisk
+        expr: |
+          max without (horizon) (driveward_array_loss_probability{horizon="30d"})
+            > driveward_array_loss_limit_ratio
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            Array {{ $labels.array }} has a {{ $value | humanizePercentage }} chance
+            of losing data within 30 days.
+          description: Run `driveward plan` for what to replace first.
+          runbook: docs/alerts.md#drivewardarraylossrisk
+
       # A daemon that is down, one whose findings have gone stale, or none at all. A target is
       # known as driveward's by the job's name, or by what it exported in the last week.
       - alert: DrivewardSilent

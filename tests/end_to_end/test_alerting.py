@@ -33,7 +33,7 @@ def test_a_failing_drive_raises_its_alerts_in_prometheus_and_a_healthy_one_does_
     )
     assert (check.returncode, check.stdout, check.stderr) == (0, "", "")
 
-    with scraping(prometheus, daemon.address, host.folder) as server:
+    with scraping(prometheus, host.folder, daemon.address) as server:
         server.when_firing(
             {("DrivewardReplacementDue", failing), ("DrivewardDriveFailing", failing)}
         )

@@ -102,8 +102,8 @@ class Daemon:
 
 
 class Host:
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, name="nas"):
+        self.folder, self.name = folder, name
         self.state_dir = folder / "state"
         self.config = folder / "config.toml"
         self.smartctl = StandIn(folder / "bin")
@@ -113,10 +113,15 @@ class Host:
 
     def configure(self, more="", *, interval="1s", timeout="20s"):
         self.config.write_text(
-            f'state_dir = "state"\nlisten = "127.0.0.1:0"\nhost = "nas"\n'
+            f'state_dir = "state"\nlisten = "127.0.0.1:0"\nhost = "{self.name}"\n'
             f'[collectors.smartctl]\npath = "{self.smartctl.path}"\n'
             f'dev_root = "{self.folder}/dev"\nsys_root = "{self.folder}/sys"\n'
-            f'interval = "{interval}"\ntimeout = "{timeout}"\n{textwrap.dedent(more)}'
+            f'interval = "{interval}"\ntimeout = "{timeout}"\n{textwrap.dedent(more)}\n'
+            + "".join(
+                f"[collectors.{name}]\nenabled = false\n"
+                for name in ("kernel", "md", "storcli", "zfs")  # They would read this machine.
+                if f"[collectors.{name}]" not in more
+            )
         )
 
     def write(self, name, content):

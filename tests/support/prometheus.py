@@ -1,10 +1,10 @@
-"""A real Prometheus on loopback, with the shipped rules."""
+"""A real Prometheus on loopback with the shipped rules, or a real VictoriaMetrics."""
 
 import json
 import socket
 import subprocess
-import urllib.error
 from contextlib import contextmanager
+from urllib.parse import urlencode
 
 from support.host import eventually, get
 from support.paths import ROOT
@@ -12,45 +12,60 @@ from support.paths import ROOT
 RULES = ROOT / "deploy/prometheus/driveward.rules.yml"
 
 
-class Prometheus:
+class Server:
     def __init__(self, address):
-        self._url = f"http://{address}"
+        self.url = f"http://{address}"
 
     def firing(self):
         """Each firing alert's name, with its drive's serial number."""
-        try:
-            status, body = get(f"{self._url}/api/v1/alerts")
-        except urllib.error.URLError:
-            return None
-        alerts = json.loads(body)["data"]["alerts"] if status == 200 else []
+        alerts = self._data("alerts").get("alerts", [])
         labels = [alert["labels"] for alert in alerts if alert["state"] == "firing"]
         return {(each["alertname"], each.get("serial")) for each in labels}
 
     def when_firing(self, expected):
         eventually(lambda: self.firing() == expected)
 
+    def when_true(self, query):
+        eventually(lambda: self._data(f"query?{urlencode({'query': query})}").get("result"))
+
+    def _data(self, route):
+        try:
+            status, body = get(f"{self.url}/api/v1/{route}")
+        except OSError:
+            return {}
+        return json.loads(body)["data"] if status == 200 else {}
+
+
+def free_address():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return f"127.0.0.1:{probe.getsockname()[1]}"
+
 
 @contextmanager
-def scraping(binary, target, folder):
+def scraping(binary, folder, *targets, labels=None, flags=()):
+    scraped = {"targets": targets, "labels": labels or {}}
     config = {
-        "global": {"scrape_interval": "1s", "evaluation_interval": "1s"},
-        "rule_files": [str(RULES)],
-        "scrape_configs": [{"job_name": "driveward", "static_configs": [{"targets": [target]}]}],
+        "global": {"scrape_interval": "1s"},
+        "scrape_configs": [{"job_name": "driveward", "static_configs": [scraped]}],
     }
-    (folder / "prometheus.yml").write_text(json.dumps(config))
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = f"127.0.0.1:{probe.getsockname()[1]}"
-    command = [
-        binary,
-        f"--config.file={folder}/prometheus.yml",
-        f"--storage.tsdb.path={folder}/tsdb",
-        f"--web.listen-address={address}",
-    ]
+    address, file = free_address(), folder / "prometheus.yml"
+    if binary.name == "prometheus":
+        config["global"]["evaluation_interval"] = "1s"
+        config["rule_files"] = [str(RULES)]
+        own = {"config.file": file, "storage.tsdb.path": folder / "tsdb"}
+        own["web.listen-address"] = address
+    else:
+        own = {"promscrape.config": file, "storageDataPath": folder / "victoria"}
+        own |= {"httpListenAddr": address, "search.latencyOffset": "1s", "retentionPeriod": "1y"}
+    file.write_text(json.dumps(config))
+    command = [binary, *(f"--{name}={value}" for name, value in own.items()), *flags]
     with (
-        (folder / "prometheus.log").open("w") as log,
-        subprocess.Popen(command, stderr=log) as server,
+        (folder / "server.log").open("w") as log,
+        subprocess.Popen(command, stderr=log) as process,
     ):
         try:
-            yield Prometheus(address)
+            server = Server(address)
+            server.when_true("vector(1)")
+            yield server
         finally:
-            server.kill()
+            process.kill()

@@ -1,10 +1,10 @@
 """A store with a clock that the test moves."""
 
 from driveward._store import drives
-from driveward._store.census import record_census
 from driveward._store.database import writing
 from driveward._store.fleet import read_fleet
 from driveward._store.history import History
+from driveward._store.intake import store_run
 from driveward._store.snapshot import read_lifetimes, take_snapshot
 from driveward.plugin import Drive, Lifetime, Reading
 
@@ -29,10 +29,9 @@ class Bench:
         self.db = db
         self.now = START
 
-    def poll(self, *polls, after_hours=1, problem=""):
+    def poll(self, *polls, after_hours=1, problem="", collector="test"):
         self.now += after_hours * HOUR
-        with writing(self.db):
-            record_census(self.db, "test", polls, now=self.now, problem=problem)
+        store_run(self.db, collector, polls, now=self.now, problem=problem)
 
     def load(self, *records):
         with writing(self.db):
@@ -51,7 +50,7 @@ class Bench:
 
     @property
     def snapshot(self):
-        return take_snapshot(self.db, self.fleet, self.now)
+        return take_snapshot(self.db, self.fleet, self.now, host="nas")
 
     def service(self, model="M1"):
         past = read_lifetimes(self.db)[model]

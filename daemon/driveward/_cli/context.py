@@ -79,7 +79,8 @@ class Context:
                 with writing(db):
                     history.store(db)
             with reading(db):
-                return take_snapshot(db, read_fleet(db, host=config.host, retired_since=now), now)
+                fleet = read_fleet(db, host=config.host, retired_since=now)
+                return take_snapshot(db, fleet, now, host=config.host)
 
     def result(self, estimator: str, snapshot: Snapshot) -> Any:
         """Run an estimator here, after those that it needs, and return its `Findings.result`."""

@@ -46,6 +46,7 @@ def demo(context: Context, once: bool, listen: Address | None) -> None:
 
     It reads no drive and sends no alert. Its state is thrown away, unless --state-dir is given.
     """
+    from driveward._cli.array_views import show_arrays
     from driveward._cli.views import show_fleet
 
     with tempfile.TemporaryDirectory(prefix="driveward-demo-") as scratch:
@@ -59,6 +60,8 @@ def demo(context: Context, once: bool, listen: Address | None) -> None:
                 _emit_drives(context, board)
                 return
             show_fleet(board.round.drives, limit=_DEMO_ROWS)
+            click.echo()
+            show_arrays(board.round.arrays)
             status, plan = (
                 shlex.join([sys.argv[0], name, "--state-dir", str(state_dir)])
                 for name in ("status", "plan")

@@ -16,24 +16,35 @@ from driveward._store.lock import daemon_is_running
 
 @command()
 @click.argument("drive", required=False)
-def status(context: Context, drive: str | None) -> None:
+@click.option("--arrays", is_flag=True, help="Show the arrays with their members instead.")
+def status(context: Context, drive: str | None, arrays: bool) -> None:
     """Show the drives, worst first, or one with its reasons.
 
     DRIVE is a drive's name, serial number or device.
     """
+    from driveward._cli.array_views import show_arrays, show_members
     from driveward._cli.views import show_drive, show_fleet
 
+    if arrays and drive is not None:
+        raise InputError("give a drive or --arrays, not both")
     setup = context._setup
     running = daemon_is_running(setup.config.state_dir)
     report = _current_report(setup, running=running)
     shown = [_with_history(setup, report, drive)] if drive is not None else report["drives"]
     if context.json:
-        for each in shown:
+        for each in report["arrays"] if arrays else shown:
             context.emit(each)
+    elif arrays:
+        show_arrays(report["arrays"])
+        click.echo()
+        show_members(report["arrays"])
     elif drive is not None:
         show_drive(shown[0])
     else:
         show_fleet(shown)
+        if report["arrays"]:
+            click.echo()
+            show_arrays(report["arrays"])
     for part, fault in report["faults"].items():
         click.echo(f"warning: {part}: {fault}", err=True)
     if not running:
@@ -56,6 +67,7 @@ def _current_report(setup: Setup, *, running: bool) -> Report:
         revision=made.revision,
         faults=(saved["faults"] if saved else {}) | faults,
         drives=made.drives,
+        arrays=made.arrays,
     )
 
 

@@ -64,6 +64,7 @@ def show_drive(drive: DriveReport) -> None:
         "Model": ", ".join(filter(None, [drive["model"], drive["kind"], capacity])),
         "Serial number": drive["serial"],
         "Where": f"{', '.join(drive['devices'])} on {drive['host']}",
+        "Array": ", ".join(drive["arrays"]),
         "Own verdict": {True: "passed", False: "FAILING", None: "none"}[drive["health_passed"]],
         "Age": "unknown" if hours is None else f"{hours:,.0f} power-on hours ({_years(hours)})",
         "Last read": f"{format_duration(max(0, time.time() - read_at))} ago"
@@ -108,6 +109,7 @@ def _headline(drive: DriveReport) -> str:
         drive["state"] != DriveState.ACTIVE
         or drive["replace_by"] is not None
         or drive["health_passed"] is None
+        or any(reason.startswith("The kernel") for reason in drive["reasons"])
         or drive["failure_probability_365d"] is None
         or any(drive["counters"].get(name) for name in DEFECT_COUNTERS)
     )

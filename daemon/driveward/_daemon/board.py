@@ -99,7 +99,10 @@ class Board:
         self.page = Page(plain, gzip.compress(plain, compresslevel=3))
         if self.round:
             report = Report(
-                revision=self.round.revision, faults=self.faults, drives=self.round.drives
+                revision=self.round.revision,
+                faults=self.faults,
+                drives=self.round.drives,
+                arrays=self.round.arrays,
             )
             try:
                 save_report(self._state_dir, report)

@@ -10,6 +10,7 @@ from driveward._config import Config
 from driveward._contract import Estimator
 from driveward._daemon.outcome import Outcome
 from driveward._errors import PluginError
+from driveward._export.arrays import ArrayReport, array_samples, degraded_alerts, report_arrays
 from driveward._export.metrics import fleet_samples, render
 from driveward._export.report import REPLACE_BY, DriveReport, own_reasons, report_drives
 from driveward._export.samples import Rows, expand
@@ -18,6 +19,7 @@ from driveward._model.observations import DriveState
 from driveward._model.snapshot import Snapshot
 from driveward._model.status import DriveStatus
 from driveward._registry import Installed
+from driveward._store import arrays
 from driveward._store.database import open_store, reading, revision
 from driveward._store.fleet import read_fleet
 from driveward._text import printable
@@ -55,6 +57,7 @@ class Round:
     unheard: frozenset[str]
     metrics: bytes
     drives: list[DriveReport]
+    arrays: list[ArrayReport]
     new_dates: Mapping[int, float | None]
     alerts: Mapping[str, Sequence[Alert]]
     outcomes: Mapping[str, Outcome]
@@ -82,9 +85,11 @@ def run_round(
         fleet = read_fleet(
             db, host=config.host, retired_since=retired_since, unheard=request.unheard
         )
-        snapshot = _snapshot(db, fleet, now) if estimators else None
+        layouts = arrays.read_all(db, host=config.host, unheard=request.unheard)
+        snapshot = _snapshot(db, fleet, now, request) if estimators else None
 
-    harvest, outcomes = _Harvest(alerts={CORE: _failing(fleet)}), dict(request.failed)
+    harvest = _Harvest(alerts={CORE: _failing(fleet) + degraded_alerts(layouts)})
+    outcomes, names = dict(request.failed), {drive.id: drive.name for drive in fleet}
     for plugin in estimators:
         assert snapshot is not None
         announce(plugin.name)
@@ -100,18 +105,23 @@ def run_round(
         time=now,
         revision=stored,
         unheard=request.unheard,
-        metrics=render({**fleet_samples(fleet), **harvest.samples}),
-        drives=report_drives(fleet, harvest.samples, harvest.reasons + harvest.notes),
+        metrics=render(
+            {**fleet_samples(fleet), **array_samples(layouts, names), **harvest.samples}
+        ),
+        drives=report_drives(fleet, layouts, harvest.samples, harvest.reasons, harvest.notes),
+        arrays=report_arrays(layouts, names, harvest.samples),
         new_dates=_new_dates(fleet, harvest.samples),
         alerts=harvest.alerts,
         outcomes=outcomes,
     )
 
 
-def _snapshot(db: Connection, fleet: Sequence[DriveStatus], now: float) -> Snapshot:
+def _snapshot(
+    db: Connection, fleet: Sequence[DriveStatus], now: float, request: Request
+) -> Snapshot:
     from driveward._store.snapshot import take_snapshot  # It loads numpy.
 
-    return take_snapshot(db, fleet, now)
+    return take_snapshot(db, fleet, now, host=request.config.host, unheard=request.unheard)
 
 
 def _estimate(plugin: Installed[Estimator], snapshot: Snapshot, harvest: _Harvest) -> None:

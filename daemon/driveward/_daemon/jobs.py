@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from sqlite3 import Connection
 
 from driveward._contract import Collector, Notifier
@@ -21,12 +21,12 @@ from driveward._errors import PluginError, StoreError, UnavailableError
 from driveward._export.metrics import render
 from driveward._export.samples import expand
 from driveward._model.findings import Series
-from driveward._model.observations import Observation, Poll, Record
+from driveward._model.observations import Observation, Poll
 from driveward._registry import Setup
-from driveward._store import advice, readings
-from driveward._store.census import record_census, record_unwatched
+from driveward._store import advice, arrays, readings
+from driveward._store.census import record_unwatched
 from driveward._store.database import open_store, revision, writing
-from driveward._store.history import History
+from driveward._store.intake import read_checkpoint, store_run
 
 log = logging.getLogger("driveward")
 
@@ -70,6 +70,7 @@ class Jobs:
         exposition = [b""]
 
         def gather(collector: Collector) -> None:
+            collector.checkpoint = self._stored_checkpoint(name)
             series = []
             for each in collector.collect():
                 if isinstance(each, Series):
@@ -88,15 +89,12 @@ class Jobs:
         else:
             self._board.post_collected(name, outcome, exposition[-1])
 
-        history = History(each for each in observations if isinstance(each, Record))
-        polls = [each for each in observations if isinstance(each, Poll)]
         problem = outcome.error and f"{name}: {outcome.error}"
-        with self._store_errors(name), self._writing() as db:
+        with self._store_errors(name), open_store(self.setup.config.state_dir) as db:
             simulated = installed.cls.simulated
-            history.store(db, simulated=simulated)
-            record_census(db, name, polls, now=now, problem=problem, simulated=simulated)
+            store_run(db, name, observations, now=now, problem=problem, simulated=simulated)
         self._heard.add(name)
-        if polls:
+        if any(isinstance(each, Poll) for each in observations):
             self._not_before = min(self._not_before, time.monotonic() + _STRAGGLER_SECONDS)
 
     def estimate(self) -> None:
@@ -111,6 +109,7 @@ class Jobs:
             if self._published is None:
                 with self._writing() as db:
                     record_unwatched(db, self.collectors)
+                    arrays.record_unwatched(db, self.collectors, time.time())
             finished = estimate(self.setup, self.cancel, unheard)
             self._board.post_round(finished)
             self._published = finished
@@ -142,6 +141,12 @@ class Jobs:
 
     def _runners(self) -> list[Runner[Collector] | Runner[Notifier]]:
         return [*self.collectors.values(), *self.notifiers.values()]
+
+    def _stored_checkpoint(self, name: str) -> str:
+        """A store that cannot be read takes nothing in either, so nothing is counted twice."""
+        with suppress(StoreError), open_store(self.setup.config.state_dir) as db:
+            return read_checkpoint(db, name)
+        return ""
 
     def _is_up_to_date(self, unheard: frozenset[str]) -> bool:
         last = self._published

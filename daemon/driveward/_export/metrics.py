@@ -32,6 +32,12 @@ def fleet_samples(fleet: Sequence[DriveStatus]) -> Samples:
         for metric, value in _measures(drive):
             if value is not None:
                 samples[metric][(drive.name,)] = value
+        for event in (drive.failure, drive.replacement, drive.acknowledgement):
+            if event:
+                when = drive.watched_since if event.time is None else event.time
+                samples[core.DRIVE_EVENT][drive.name, event.kind.value] = when
+        for kind, count in drive.incidents.items():
+            samples[core.DRIVE_INCIDENTS][drive.name, kind] = count.total
     return samples
 
 
@@ -39,6 +45,8 @@ def _measures(drive: DriveStatus) -> Iterator[tuple[Metric, float | None]]:
     yield core.DRIVE_SIMULATED, drive.simulated or None
     yield core.DRIVE_WEAK_IDENTITY, drive.weak_identity or None
     yield core.DRIVE_READ_AT, drive.read_at
+    if drive.failure and drive.failure.age_hours is not None:
+        yield core.DRIVE_FAILURE_AGE, drive.failure.age_hours * HOUR
     if not drive.current:
         return
     yield core.DRIVE_HEALTH_PASSED, drive.health_passed

@@ -4,14 +4,16 @@ import json
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any, TypedDict
 
-from driveward._durations import YEAR
+from driveward._durations import DAY, YEAR
+from driveward._export.arrays import ArrayReport
 from driveward._export.samples import Samples
+from driveward._model.arrays import ArrayState, MemberState, WatchedArray
 from driveward._model.counters import DEFECT_COUNTERS
 from driveward._model.observations import DriveState
 from driveward._model.status import DriveStatus, Event, Witness
@@ -21,6 +23,8 @@ DriveReport = dict[str, Any]
 REPLACE_BY = "driveward_drive_replace_by_timestamp_seconds"
 
 _FILE_NAME = "report.json"
+_INCIDENTS_SHOWN_FOR = 30 * DAY
+_WEAK = 0.1  # A chance of failure within a year.
 
 # The report's keys, and the public series that each is read from, whichever estimator gives it.
 _ESTIMATES = {
@@ -48,6 +52,8 @@ _FAILURE_WORDING = {
     Witness.DRIVE: "The drive declares itself failing",
     Witness.OPERATOR: "The operator recorded its failure",
     Witness.IMPORT: "An imported record has it as failed",
+    Witness.ARRAY: "It has failed",
+    Witness.HOST: "Its host has it as failed",
 }
 
 
@@ -57,10 +63,15 @@ class Report(TypedDict):
     revision: int
     faults: dict[str, str]
     drives: list[DriveReport]
+    arrays: list[ArrayReport]
 
 
 def report_drives(
-    fleet: Sequence[DriveStatus], samples: Samples, reasons: Iterable[tuple[str, str]]
+    fleet: Sequence[DriveStatus],
+    arrays: Sequence[WatchedArray],
+    samples: Samples,
+    reasons: Iterable[tuple[str, str]],
+    notes: Iterable[tuple[str, str]],
 ) -> list[DriveReport]:
     values: dict[str, dict[tuple[str, ...], float]] = defaultdict(dict)
     basis = {}
@@ -70,13 +81,17 @@ def report_drives(
                 values[drive][metric.name, *labels] = value
         if metric.name == _BASIS_METRIC:
             basis = {labels[0]: labels[metric.labels.index("basis")] for labels in rows}
-    said = defaultdict(list)
-    for drive, reason in reasons:
+    said, member_of, exposed = defaultdict(list), defaultdict(list), _last_copies(arrays)
+    for each in arrays:
+        for member in set(each.drives.values()):
+            member_of[member].append(each.name)
+    for drive, reason in (*reasons, *_surroundings(fleet, exposed), *notes):
         said[drive].append(reason)
     reports = [
         _describe(drive)
         | {key: values[drive.name].get(series) for key, series in _ESTIMATES.items()}
         | {"basis": basis.get(drive.name), "reasons": [*own_reasons(drive), *said[drive.name]]}
+        | {"arrays": member_of[drive.id], "last_copy": drive.id in exposed}
         for drive in fleet
     ]
     return sorted(reports, key=partial(_worst_first, now=time.time()))
@@ -127,6 +142,31 @@ def discard_report(state_dir: Path) -> None:
     (state_dir / _FILE_NAME).unlink(missing_ok=True)
 
 
+def _last_copies(arrays: Sequence[WatchedArray]) -> dict[int, str]:
+    """The drives in a stripe that has used up its redundancy, each with its array."""
+    return {
+        each.drives[member.name]: each.name
+        for each in arrays
+        if each.array.state in (ArrayState.DEGRADED, ArrayState.REBUILDING)
+        for stripe in each.array.stripes
+        if stripe.vital and stripe.lost == stripe.parity > 0
+        for member in stripe.members
+        if member.state is MemberState.ACTIVE and member.name in each.drives
+    }
+
+
+def _surroundings(
+    fleet: Sequence[DriveStatus], exposed: Mapping[int, str]
+) -> Iterator[tuple[str, str]]:
+    for drive in fleet:
+        for kind, (total, last_at) in drive.incidents.items():
+            if last_at > time.time() - _INCIDENTS_SHOWN_FOR:
+                what = kind.replace("io_", "I/O ").replace("_", " ") + "s" * (total > 1)
+                yield drive.name, f"The kernel logged {total:,} {what} by {format_date(last_at)}."
+        if drive.id in exposed:
+            yield drive.name, f"Do not pull it: {exposed[drive.id]} has no redundancy left."
+
+
 def _describe(drive: DriveStatus) -> DriveReport:
     return {
         "drive": drive.name,
@@ -147,6 +187,7 @@ def _describe(drive: DriveStatus) -> DriveReport:
         "power_on_hours": drive.age_hours,
         "health_passed": drive.health_passed if drive.current else None,
         "counters": dict(drive.counters),
+        "kernel_errors": {kind: count.total for kind, count in drive.incidents.items()},
     }
 
 
@@ -161,6 +202,7 @@ def _worst_first(report: DriveReport, now: float) -> tuple[object, ...]:
         risk = float(any(report["counters"].get(name) for name in DEFECT_COUNTERS))
     return (
         state == DriveState.RETIRED,
+        not (report["last_copy"] and (risk >= _WEAK or (due or math.inf) <= now)),
         state != DriveState.FAILED,
         state not in (DriveState.MISSING, DriveState.UNREADABLE),
         max(due, now) if due is not None and due < now + YEAR else math.inf,

@@ -34,6 +34,44 @@ DRIVE_WEAK_IDENTITY = Metric(
 DRIVE_SIMULATED = Metric(
     "driveward_drive_simulated", "1 for a drive that is simulated and does not exist.", ("drive",)
 )
+DRIVE_EVENT = Metric(
+    "driveward_drive_event_timestamp_seconds",
+    "The time of its failure, replacement or acknowledgement, where one stands.",
+    ("drive", "event"),
+)
+DRIVE_FAILURE_AGE = Metric(
+    "driveward_drive_failure_age_seconds", "Its power-on age at that failure.", ("drive",)
+)
+DRIVE_INCIDENTS = Metric(
+    "driveward_drive_kernel_errors_total",
+    "Complaints in the kernel's log: io_error, medium_error, link_reset or timeout.",
+    ("drive", "error"),
+)
+
+ARRAY_INFO = Metric(
+    "driveward_array_info", "What an array is; always 1.", ("array", "host", "kind", "level")
+)
+ARRAY_STATE = Metric(
+    "driveward_array_state",
+    "1 for the present state: healthy, degraded, rebuilding, failed, inactive, unreadable or "
+    "missing.",
+    ("array", "state"),
+)
+ARRAY_REDUNDANCY = Metric(
+    "driveward_array_redundancy_left", "How many more members it is sure to outlast.", ("array",)
+)
+ARRAY_SPARES = Metric("driveward_array_spares", "Hot spares that are free.", ("array",))
+ARRAY_PROGRESS = Metric(
+    "driveward_array_progress_ratio",
+    "How far a rebuild, resync, check or reshape has come, in whole percents.",
+    ("array", "activity"),
+)
+ARRAY_MEMBER = Metric(
+    "driveward_array_member_info",
+    "A member, with its drive and slot where known: active, rebuilding, failed, absent or spare; "
+    "always 1.",
+    ("array", "stripe", "member", "drive", "slot", "state"),
+)
 
 BUILD_INFO = Metric("driveward_build_info", "The version of driveward; always 1.", ("version",))
 LAST_ROUND = Metric(
@@ -59,7 +97,16 @@ CORE_METRICS = (
     DRIVE_READ_AT,
     DRIVE_WEAK_IDENTITY,
     DRIVE_SIMULATED,
+    DRIVE_EVENT,
+    DRIVE_FAILURE_AGE,
+    DRIVE_INCIDENTS,
     *COUNTER_METRICS.values(),
+    ARRAY_INFO,
+    ARRAY_STATE,
+    ARRAY_REDUNDANCY,
+    ARRAY_SPARES,
+    ARRAY_PROGRESS,
+    ARRAY_MEMBER,
     BUILD_INFO,
     LAST_ROUND,
     RELOAD_SUCCESS,

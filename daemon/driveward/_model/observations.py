@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TypeAlias
 
-from driveward._text import printable
+from driveward._model.arrays import Array
+from driveward._text import make_printable, printable
 
 
 class DriveKind(StrEnum):
@@ -41,7 +42,7 @@ class Drive:
     capacity_bytes: int | None = None
 
     def __post_init__(self) -> None:
-        _make_printable(self, "model", "serial", "wwn", "firmware")
+        make_printable(self, "model", "serial", "wwn", "firmware")
         object.__setattr__(self, "kind", DriveKind(self.kind))
         if self.capacity_bytes is not None and not 0 < self.capacity_bytes < 2**63:
             object.__setattr__(self, "capacity_bytes", None)
@@ -54,6 +55,7 @@ class Reading:
     `device` is the name that it has at present. `location` is a name for its slot that
     outlasts a reboot, where there is one. `host` is empty for this host. `health_passed` is the
     drive's own verdict, where False is evidence of failure, and `reasons` explain that verdict.
+    A reading that is relayed from another host may be the last of a drive that is `asleep`.
     """
 
     device: str
@@ -64,9 +66,10 @@ class Reading:
     reasons: tuple[str, ...] = ()
     power_on_hours: float | None = None
     counters: Mapping[str, float] = field(default_factory=dict)
+    asleep: bool = False
 
     def __post_init__(self) -> None:
-        _make_printable(self, "device", "location", "host")
+        make_printable(self, "device", "location", "host")
         object.__setattr__(self, "reasons", tuple(map(printable, self.reasons)))
         object.__setattr__(self, "counters", _finite_counters(self.counters))
         if self.health_passed is not None:
@@ -90,7 +93,7 @@ class NoReading:
     host: str = ""
 
     def __post_init__(self) -> None:
-        _make_printable(self, "device", "reason", "location", "host")
+        make_printable(self, "device", "reason", "location", "host")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -129,17 +132,45 @@ class PastReading:
         object.__setattr__(self, "counters", _finite_counters(self.counters))
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Incident:
+    """So many complaints of one `kind` about a drive of this host, the last of them at `time`.
+
+    Give the `device` only if the drive still has that name.
+    """
+
+    kind: str
+    count: int
+    time: float
+    serial: str = ""
+    device: str = ""
+
+    def __post_init__(self) -> None:
+        make_printable(self, "kind", "serial", "device")
+        _finite(self.time + self.count)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Relayed:
+    """The times of the events that stand on a drive's own host. One that is None does not."""
+
+    drive: Drive
+    failed_at: float | None = None
+    failure_age_hours: float | None = None
+    replaced_at: float | None = None
+    acknowledged_at: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Checkpoint:
+    """How far a collector has come. It is stored together with the rest of its run."""
+
+    value: str
+
+
 Poll: TypeAlias = Reading | NoReading
 Record: TypeAlias = Lifetime | PastReading
-Observation: TypeAlias = Poll | Record
-
-
-def _make_printable(value: object, *names: str) -> None:
-    for name in names:
-        if text := getattr(value, name):
-            object.__setattr__(value, name, printable(text))
-        elif text != "":
-            raise TypeError(f"{name} must be text, not {text!r}")
+Observation: TypeAlias = Poll | Record | Array | Incident | Relayed | Checkpoint
 
 
 def _finite(number: float) -> float:

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from driveward._model.arrays import WatchedArray
 from driveward._model.observations import DriveKind
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ class Drives:
     model_key: "NDArray[np.str_]"
     serial: "NDArray[np.str_]"
     kind: "NDArray[np.str_]"
+    capacity_bytes: "NDArray[np.float64]"
     state: "NDArray[np.str_]"
     watched_since: "NDArray[np.float64]"
     read_at: "NDArray[np.float64]"
@@ -116,4 +118,5 @@ class Snapshot:
     roster: Roster
     conditions: Conditions
     units: Mapping[str, tuple[UnitEvent, ...]]
+    arrays: tuple[WatchedArray, ...] = ()
     repairs: tuple[Repair, ...] = ()

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from driveward._model.observations import DriveState
 
@@ -21,6 +22,13 @@ class Witness(StrEnum):
     DRIVE = "drive"
     OPERATOR = "operator"
     IMPORT = "import"
+    ARRAY = "array"
+    HOST = "host"
+
+
+class IncidentCount(NamedTuple):
+    total: int
+    last_at: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +72,7 @@ class DriveStatus:
     duty_cycle: float
     health_passed: bool | None
     reasons: tuple[str, ...]
+    incidents: Mapping[str, IncidentCount]
     counters: Mapping[str, float]
 
     @property

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from sqlite3 import Connection
 
+from driveward._store.database import writing_quietly
+
 
 def remember(db: Connection, dates: Mapping[int, float | None], time: float) -> None:
     """None forgets a date. The revision stays, or every round would call for another."""
-    with db:
-        db.execute("BEGIN IMMEDIATE")
+    with writing_quietly(db):
         db.executemany("DELETE FROM advice WHERE drive = ?", [[drive] for drive in dates])
         db.executemany(
             "INSERT INTO advice SELECT id, ?, ? FROM drives WHERE id = ?",

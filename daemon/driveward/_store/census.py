@@ -17,6 +17,7 @@ log = logging.getLogger("driveward")
 # After a longer silence, the drives that failed meanwhile may be gone and forgotten. Counting
 # that time for the survivors alone would flatter their model.
 _LONGEST_SILENCE = 31 * DAY
+_ENDS = (EventKind.FAILURE, EventKind.REPLACEMENT)
 
 
 def record_census(
@@ -34,9 +35,11 @@ def record_census(
     for drive, its_polls in found.items():
         before = watches.get(drive) or Watch(drive=drive, collector=collector, watched_since=now)
         _save(db, before, _seen(db, replace(before, collector=collector), its_polls, now))
+    heard = {"", *(poll.host for poll in polls)}
     for watch in watches.values():
         if watch.collector == collector and watch.drive not in found:
-            _not_seen(db, watch, problem)
+            dark = "" if watch.host in heard else "its host is not reporting"
+            _not_seen(db, watch, problem or dark)
 
 
 def record_unwatched(db: Connection, collectors: Collection[str]) -> None:
@@ -58,7 +61,7 @@ def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> W
 
     watch = replace(
         watch.aged(best.power_on_hours, now),
-        presence=DriveState.ACTIVE,
+        presence=DriveState.ASLEEP if best.asleep else DriveState.ACTIVE,
         problem="",
         read_at=now,
         health_passed=best.health_passed,
@@ -108,7 +111,7 @@ def _weigh_verdict(db: Connection, before: Watch, after: Watch, now: float) -> N
     # A drive can say "passed" while it dies. While it stays in place, it can take back only its
     # own word, and not the operator's.
     for event in standing:
-        if event.kind is EventKind.ACKNOWLEDGEMENT:
+        if event.kind not in _ENDS or event.witness is Witness.HOST:
             continue
         if before.presence is DriveState.MISSING:
             events.withdraw(db, drive, event, Witness.DRIVE, time=now, note="it came back healthy")

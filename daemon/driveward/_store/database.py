@@ -41,12 +41,24 @@ def make_state_dir(state_dir: Path) -> None:
 @contextmanager
 def writing(db: Connection) -> Iterator[None]:
     """All or nothing. A change also moves the revision, by which the daemon sees it."""
+    with writing_quietly(db), announcing(db):
+        yield
+
+
+@contextmanager
+def writing_quietly(db: Connection) -> Iterator[None]:
+    """All or nothing, for what is no news to the estimators."""
     with db:
         db.execute("BEGIN IMMEDIATE")
-        before = db.total_changes
         yield
-        if db.total_changes != before:
-            db.execute("UPDATE meta SET revision = revision + 1")
+
+
+@contextmanager
+def announcing(db: Connection) -> Iterator[None]:
+    before = db.total_changes
+    yield
+    if db.total_changes != before:
+        db.execute("UPDATE meta SET revision = revision + 1")
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from sqlite3 import Connection
 
 from driveward._model.status import DriveStatus, EventKind
-from driveward._store import advice, events, watched
+from driveward._store import advice, events, incidents, watched
 
 
 def read_fleet(
@@ -18,7 +18,7 @@ def read_fleet(
     failures = events.by_drive(db, EventKind.FAILURE)
     replacements = events.by_drive(db, EventKind.REPLACEMENT)
     acknowledgements = events.by_drive(db, EventKind.ACKNOWLEDGEMENT, last=True)
-    advised = advice.read_all(db)
+    advised, complaints = advice.read_all(db), incidents.by_drive(db)
     fleet = []
     for row in db.execute("SELECT drives.* FROM watched JOIN drives ON drive = id ORDER BY name"):
         watch, replacement = watches[row["id"]], replacements.get(row["id"])
@@ -52,6 +52,7 @@ def read_fleet(
                 duty_cycle=watch.duty_cycle,
                 health_passed=watch.health_passed,
                 reasons=tuple(watch.reasons),
+                incidents=complaints.get(row["id"], {}),
                 counters=watch.counters,
             )
         )

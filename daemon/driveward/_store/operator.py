@@ -42,7 +42,11 @@ def record_correction(
 ) -> Event:
     """Withdraw one standing event, by default the latest, and return it."""
     standing = events.standing(db, drive["id"])
-    chosen = [event for event in standing if event_id in (None, event.id)]
+    chosen = [
+        event
+        for event in standing
+        if event.id == event_id or (event_id is None and event.kind is not EventKind.REPAIR)
+    ]
     if not chosen:
         listed = ", ".join(f"{event.id} ({event.kind})" for event in standing) or "none"
         raise InputError(f"nothing to withdraw; the standing events of {drive['name']}: {listed}")

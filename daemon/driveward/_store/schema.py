@@ -66,6 +66,46 @@ _VERSION_1 = (
         replace_by REAL NOT NULL,
         time REAL NOT NULL
     )""",
+    """CREATE TABLE arrays (
+        host TEXT NOT NULL,  -- empty for this host
+        name TEXT NOT NULL,
+        collector TEXT NOT NULL,
+        simulated INTEGER NOT NULL,
+        seen_at REAL NOT NULL,
+        absence TEXT NOT NULL,  -- its state, while the layout is not current
+        note TEXT NOT NULL,
+        layout TEXT NOT NULL,  -- JSON: the fields of an Array
+        ties TEXT NOT NULL,  -- JSON: each member's name to the fields of a Tie
+        PRIMARY KEY (host, name)
+    )""",
+    """CREATE TABLE repairs (  -- a row for each time that a stripe lost a place
+        id INTEGER PRIMARY KEY,
+        host TEXT NOT NULL,
+        array TEXT NOT NULL,
+        stripe TEXT NOT NULL,
+        drive INTEGER REFERENCES drives ON DELETE SET NULL,
+        successor INTEGER REFERENCES drives ON DELETE SET NULL,
+        rebuilding INTEGER NOT NULL DEFAULT 0,
+        failed_at REAL,  -- NULL where it was not seen to happen
+        started_at REAL,
+        finished_at REAL  -- NULL until it has
+    )""",
+    """CREATE TABLE incidents (  -- totals from the kernel's log
+        drive INTEGER NOT NULL REFERENCES drives ON DELETE CASCADE,
+        kind TEXT NOT NULL,
+        count INTEGER NOT NULL,
+        time REAL NOT NULL,
+        PRIMARY KEY (drive, kind)
+    ) WITHOUT ROWID""",
+    """CREATE TABLE unclaimed_incidents (  -- those whose drive has not been read yet
+        serial TEXT NOT NULL,
+        device TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        count INTEGER NOT NULL,
+        time REAL NOT NULL,
+        reported_at REAL NOT NULL
+    )""",
+    "CREATE TABLE checkpoints (collector TEXT PRIMARY KEY, value TEXT NOT NULL)",
     """CREATE TABLE unit_events (  -- of arrays, hosts and enclosures, which can be repaired
         id INTEGER PRIMARY KEY,
         unit TEXT NOT NULL,

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from sqlite3 import Connection
 from types import MappingProxyType
@@ -16,7 +16,7 @@ from driveward._model.names import model_key
 from driveward._model.observations import DriveKind
 from driveward._model.snapshot import Conditions, Drives, Lifetimes, Roster, Snapshot
 from driveward._model.status import DriveStatus
-from driveward._store import units
+from driveward._store import arrays, repairs, units
 
 T = TypeVar("T", bound=np.generic)
 
@@ -51,7 +51,14 @@ class _Service:
     simulated: bool = False
 
 
-def take_snapshot(db: Connection, fleet: Sequence[DriveStatus], now: float) -> Snapshot:
+def take_snapshot(
+    db: Connection,
+    fleet: Sequence[DriveStatus],
+    now: float,
+    *,
+    host: str,
+    unheard: Collection[str] = (),
+) -> Snapshot:
     return Snapshot(
         time=now,
         drives=_drives(fleet),
@@ -59,6 +66,8 @@ def take_snapshot(db: Connection, fleet: Sequence[DriveStatus], now: float) -> S
         roster=_roster(db),
         conditions=_conditions(db),
         units=MappingProxyType(units.read_all(db)),
+        arrays=tuple(arrays.read_all(db, host=host, unheard=unheard)),
+        repairs=repairs.read_all(db, host),
     )
 
 
@@ -110,6 +119,7 @@ def _drives(fleet: Sequence[DriveStatus]) -> Drives:
         model_key=_column((model_key(drive.model) for drive in fleet), np.str_),
         serial=_column((drive.serial for drive in fleet), np.str_),
         kind=_column((drive.kind for drive in fleet), np.str_),
+        capacity_bytes=_column((drive.capacity_bytes for drive in fleet), np.float64),
         state=_column((drive.state.value for drive in fleet), np.str_),
         watched_since=_column((drive.watched_since for drive in fleet), np.float64),
         read_at=_column((drive.read_at for drive in fleet), np.float64),

@@ -18,7 +18,7 @@ _KILL_GRACE_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class Result:
-    """With a `problem`, the run did not end by itself, and there is nothing else to read."""
+    """With a `problem`, the run did not end by itself, and its output is not whole."""
 
     output: bytes = b""
     status: int = 0
@@ -111,7 +111,8 @@ class Processes:
             died = f"was killed by signal {-status}" if status < 0 else ""
             result = Result(bytes(run.output), status, died)
         elif len(run.output) > MAX_OUTPUT_BYTES:
-            result = Result(problem=f"printed more than {MAX_OUTPUT_BYTES // 2**20} MiB")
+            too_much = f"printed more than {MAX_OUTPUT_BYTES // 2**20} MiB"
+            result = Result(bytes(run.output), problem=too_much)
         elif time.monotonic() >= run.deadline:
             result = Result(problem=f"did not answer within {self._timeout_seconds:g} s")
         else:

@@ -1,5 +1,5 @@
 import numpy as np
-from pytest import approx  # noqa: PT013
+import pytest
 
 from driveward.plugin import Drive, PastReading
 from driveward_plugins.estimators.backtest._replay import learning, replay
@@ -53,7 +53,7 @@ def test_a_small_history_gives_the_counts_that_can_be_worked_out_by_hand(host):
     assert (found["drives"], found["failures"]) == (11, 2)
     rule = next(each for each in found["detection"] if each["rule"] == "five attributes")
     assert (rule["flagged"], rule["catch_rate"]) == (4, 0.5)
-    assert rule["false_alarm_rate"] == approx(3 / 100)
+    assert rule["false_alarm_rate"] == pytest.approx(3 / 100)
     assert found["calibration"][0]["observed"] == 2
 
     costs = {each["rule"]: each for each in found["costs"]}
@@ -96,5 +96,7 @@ def test_training_finds_which_sign_matters(bench):
     )
     told = replay(record, lambda time: known(np.inf))
     values = record.trail.values[record.trail.at(record.drive[told.stretch], told.age).row]
-    assert told.chance[0, values[:, 2] > 0].mean() == approx(1 - np.exp(-720 / 3000), rel=0.25)
+    assert told.chance[0, values[:, 2] > 0].mean() == pytest.approx(
+        1 - np.exp(-720 / 3000), rel=0.25
+    )
     assert told.chance[0, values[:, 0] > 0].mean() < 0.03

@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
 
 from driveward._store import units
 from driveward._store.database import writing
@@ -41,20 +40,20 @@ GROUP = {"units": "jbod-*", "life": "exponential:1000", "planned_cost": 5000} | 
     [(3000, 5, 2.370817), (5000, 8, 1.866534), (math.inf, 5, 1.744994), (math.inf, 7, 1.650080)],
 )
 def test_the_reference_costs(hours, failures, cost):
-    assert cost_per_hour(REPAIRED, hours, failures) == approx(cost, abs=6e-7)
+    assert cost_per_hour(REPAIRED, hours, failures) == pytest.approx(cost, abs=6e-7)
 
 
 def test_the_command_finds_the_reference_rules(host):
     terms = f"--life weibull:1:1000 --planned-cost 5000 --failure-cost 5000 {OPTIONS}"
     (repaired,) = host.json("policy", *terms.split())
     assert (repaired["replace_at_hours"], repaired["replace_at_failure"]) == (None, 7)
-    assert repaired["cost_per_hour"] == approx(1.650080, abs=5e-7)
+    assert repaired["cost_per_hour"] == pytest.approx(1.650080, abs=5e-7)
 
     terms = "--life weibull:2.5:1000 --planned-cost 1 --failure-cost 5"
     (aged,) = host.json("policy", *terms.split())
-    assert aged["replace_at_hours"] == approx(493.047, abs=5e-4)
+    assert aged["replace_at_hours"] == pytest.approx(493.047, abs=5e-4)
     assert aged["replace_at_failure"] == 1
-    assert aged["cost_per_hour"] == approx(0.003462043, abs=5e-10)
+    assert aged["cost_per_hour"] == pytest.approx(0.003462043, abs=5e-10)
     assert "at 493.047 working hours" in host.ask("policy", *terms.split()).stdout
 
 
@@ -77,8 +76,10 @@ def test_the_cost_agrees_with_a_simulation_of_the_unit(unit, draw):
         down += (age < limit) * (k < last - 1) * random.exponential(10 / 0.9**k, cycles)
     worked = np.minimum(age, limit)
     spent = 50 * down + np.where(age < limit, 5000, 2000) - 0.5 * worked
-    assert cost_per_hour(unit, limit, last) == approx(spent.sum() / (worked + down).sum(), rel=5e-3)
-    assert expected_failures(unit, limit, last) == approx(failures.mean(), rel=2e-3)
+    assert cost_per_hour(unit, limit, last) == pytest.approx(
+        spent.sum() / (worked + down).sum(), rel=5e-3
+    )
+    assert expected_failures(unit, limit, last) == pytest.approx(failures.mean(), rel=2e-3)
 
 
 def test_no_rule_on_a_grid_beats_the_best_one():
@@ -98,21 +99,21 @@ def test_the_minimax_rule_is_safer_than_the_best_rule_of_any_one_case():
         return max(cost_per_hour(case, rule.replace_at_hours, 1) for case in cases)
 
     rule = minimax_rule(cases)
-    assert rule.cost_per_hour == approx(worst(rule))
+    assert rule.cost_per_hour == pytest.approx(worst(rule))
     assert all(worst(rule) < worst(best_rule(case)) for case in cases)
 
 
 def test_a_unit_that_repairs_make_new_is_never_replaced():
     rule = best_rule(replace(REPAIRED, ageing=1, repair_ageing=1))
     assert (rule.replace_at_hours, rule.replace_at_failure) == (math.inf, math.inf)
-    assert rule.cost_per_hour == approx(50 * 10 / 1010)
+    assert rule.cost_per_hour == pytest.approx(50 * 10 / 1010)
 
 
 def test_a_range_makes_the_command_minimax(host):
     terms = "--life weibull:2.5:1000..2000 --planned-cost 1 --failure-cost 2..5"
     (rule,) = host.json("policy", *terms.split())
     assert rule["minimax"]
-    assert rule["replace_at_hours"] == approx(493.047, abs=1e-3)
+    assert rule["replace_at_hours"] == pytest.approx(493.047, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -139,7 +140,7 @@ def test_the_ageing_is_recovered_from_censored_times_and_its_interval_covers():
         fit = fit_ageing(np.minimum(times, 1200), before, times < 1200)
         covered += fit.ratio_lower < 1.25 < fit.ratio_upper
         ratios.append(fit.ratio)
-    assert np.mean(ratios) == approx(1.25, rel=0.02)
+    assert np.mean(ratios) == pytest.approx(1.25, rel=0.02)
     assert 180 <= covered < 200
     with pytest.raises(SampleError, match="10 whole times"):
         fit_ageing([5, 6, 7], [0, 1, 2], [True] * 3)
@@ -173,7 +174,7 @@ def test_enough_recorded_failures_overrule_the_configured_ageing(bench):
         runs = 1000 * random.weibull(3, 5) / 1.6 ** np.arange(5)
         record(bench, f"jbod-{number}", runs.tolist(), random.uniform(8, 12))
     found = Advised(bench, policy={"groups": [GROUP]})
-    assert found.value("unit_ageing_ratio", "jbod-0", "fitted") == approx(1.6, rel=0.1)
+    assert found.value("unit_ageing_ratio", "jbod-0", "fitted") == pytest.approx(1.6, rel=0.1)
     assert found.value("unit_replace_at_failure", "jbod-0") < 7
 
 

@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
 
 from driveward_plugins.estimators.lifetime.laws import Exponential, Weibull
 from driveward_plugins.estimators.replacement._rule import (
@@ -20,8 +19,8 @@ SICK = {"reallocated_sectors": 400, "pending_sectors": 200, "reported_uncorrecta
 def test_the_rule_turns_at_the_classic_replacement_age():
     ages, costs = np.arange(0, 3000.0, 0.5), Costs(1, 5, horizon=3000)
     spent = Weibull(2.5, 1000).cumulative_hazard(ages)
-    assert fresh_cost_per_hour(ages, spent, costs) == approx(0.003462043, rel=1e-6)
-    assert replacement_ages(ages, spent, costs)[[0, 2000]] == approx(493.047, abs=0.5)
+    assert fresh_cost_per_hour(ages, spent, costs) == pytest.approx(0.003462043, rel=1e-6)
+    assert replacement_ages(ages, spent, costs)[[0, 2000]] == pytest.approx(493.047, abs=0.5)
     flat = Exponential(1000).cumulative_hazard(ages)
     assert np.isinf(replacement_ages(ages, flat, costs)).all()
 
@@ -40,18 +39,18 @@ def test_a_model_that_wears_gets_dates_by_the_costs_of_each_group(bench):
     # Where (shape - 1)·(T/scale)^shape·(failure - planned) is near the planned cost.
     for serial, surcharge in (("A", 1), ("DEAR", 9)):
         best = 40_000 * (3 * surcharge) ** -0.25
-        assert 10_000 + 24 * found.days(serial) == approx(best, rel=0.07)
+        assert 10_000 + 24 * found.days(serial) == pytest.approx(best, rel=0.07)
         lower, upper = (found.days(serial, "replace_by_interval", b) for b in ("lower", "upper"))
         assert lower < found.days(serial) < upper
         assert found.cause(serial) == "age"
-    assert found.days("LEASED") == approx((2 * 8766 - 10_000) / 24, abs=1)
+    assert found.days("LEASED") == pytest.approx((2 * 8766 - 10_000) / 24, abs=1)
     assert "Its service life ends at 2.0 years." in found.said("LEASED")
 
 
 def test_hours_become_a_date_by_the_duty_cycle(bench):
     watch(bench, 20, lambda day: [reading("A", hours=1000 + 6 * day)])
     found = Advised(bench, replacement={"service_life": "1720h"})
-    assert found.days("A") == approx(100, abs=2)
+    assert found.days("A") == pytest.approx(100, abs=2)
 
 
 def test_a_sound_drive_runs_to_failure_and_so_does_one_with_old_scars(bench):

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
 
 from driveward.plugin import Drive, DriveKind, PastReading
 from support.advice import CLEAN, Advised, hard_drive, nvme, watch
@@ -39,9 +38,9 @@ def test_a_clean_drive_is_below_its_model_and_one_without_counters_is_at_it(benc
     found = Advised(bench)
     usual = found.results["lifetime"]["ST4000DM000"].failure_probability(20_000, 8760)
     assert found.risk("CLEAN") < 0.9 * found.risk("MUTE")
-    assert found.risk("MUTE") == approx(usual.estimate[0])
+    assert found.risk("MUTE") == pytest.approx(usual.estimate[0])
     upper = found.value("drive_failure_probability_interval", "MUTE", "365d", "upper")
-    assert upper == approx(usual.upper[0])
+    assert upper == pytest.approx(usual.upper[0])
 
 
 @pytest.mark.parametrize("counter", list(CLEAN))
@@ -95,7 +94,7 @@ def test_a_sector_that_flickers_counts_once(bench):
 
     watch(bench, 100, polls)
     found = Advised(bench)
-    assert found.risk("FLICKERS") == approx(found.risk("STEADY"))
+    assert found.risk("FLICKERS") == pytest.approx(found.risk("STEADY"))
 
 
 def test_the_fleet_s_own_sick_drives_tune_the_risk(bench):

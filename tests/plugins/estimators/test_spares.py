@@ -3,7 +3,6 @@ import io
 
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
 from scipy import stats
 
 from driveward_plugins.estimators.spares.renewal import expected_failures, stock_for
@@ -16,7 +15,9 @@ from support.store import life, reading
 def test_the_renewal_function_of_erlang_2(hours):
     rate = 0.002
     exact = rate * hours / 2 - 1 / 4 + np.exp(-2 * rate * hours) / 4
-    assert expected_failures(stats.erlang(2, scale=1 / rate).cdf, hours) == approx(exact, rel=2e-5)
+    assert expected_failures(stats.erlang(2, scale=1 / rate).cdf, hours) == pytest.approx(
+        exact, rel=2e-5
+    )
 
 
 @pytest.mark.parametrize("mean", [0, 0.04, 0.06, 3, 400])
@@ -48,7 +49,7 @@ def test_the_demand_agrees_with_a_simulation_of_the_slots(bench):
         for metric, times in (("expected_failures", failures), ("planned_replacements", planned)):
             simulated = np.sum(np.array(times) <= days * 24) / 2000
             value = found.value(f"model_{metric}", "M1", f"{days}d")
-            assert value == approx(simulated, rel=0.04, abs=0.1)
+            assert value == pytest.approx(simulated, rel=0.04, abs=0.1)
 
 
 def test_drives_that_are_due_need_a_spare_each_and_a_higher_level_needs_more(bench):

@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
 from scipy import stats
 
 from driveward_plugins.estimators.wear._gauge import age_at_limit, measure_pace
@@ -16,8 +15,8 @@ def test_with_a_known_trend_the_time_is_inverse_gaussian():
     shape = (20 / 0.15) ** 2
     exact = stats.invgauss(2000 / shape, scale=shape)
     known = Drift(distance=20, trend=0.01, trend_spread=0, noise=0.15)
-    assert chance_of_reaching(known, 1500) == approx((exact.cdf(1500), 0))
-    assert time_to_limit(known, 0.05).value == approx(exact.ppf(0.05), rel=1e-5)
+    assert chance_of_reaching(known, 1500) == pytest.approx((exact.cdf(1500), 0))
+    assert time_to_limit(known, 0.05).value == pytest.approx(exact.ppf(0.05), rel=1e-5)
 
 
 def test_conditioning_agrees_with_sampled_paths_and_has_a_tenth_of_their_variance():
@@ -28,14 +27,14 @@ def test_conditioning_agrees_with_sampled_paths_and_has_a_tenth_of_their_varianc
     plain_variance = plain.var() / paths
 
     estimate = chance_of_reaching(DRIFT, hours, draws=paths)
-    assert estimate.value == approx(plain.mean(), abs=3 * plain_variance**0.5)
+    assert estimate.value == pytest.approx(plain.mean(), abs=3 * plain_variance**0.5)
     assert estimate.variance < plain_variance / 10
 
 
 @pytest.mark.parametrize(("estimator", "at"), [(chance_of_reaching, 1500), (time_to_limit, 0.05)])
 def test_the_reported_variance_is_that_between_seeds(estimator, at):
     values, variances = np.transpose([estimator(DRIFT, at, draws=200, seed=s) for s in range(300)])
-    assert variances.mean() == approx(values.var(), rel=0.25)
+    assert variances.mean() == pytest.approx(values.var(), rel=0.25)
 
 
 def test_the_interval_covers_gauges_that_move_in_whole_steps():
@@ -49,7 +48,7 @@ def test_the_interval_covers_gauges_that_move_in_whole_steps():
     lower, estimate, upper = age_at_limit(pace, np.full(count, 100.0))
     truth = 24.0 * (np.argmax(wear >= 100, axis=1) + 1)
     assert np.mean((lower <= truth) & (truth <= upper)) > 0.93
-    assert np.median(estimate / truth) == approx(1, abs=0.03)
+    assert np.median(estimate / truth) == pytest.approx(1, abs=0.03)
 
 
 def test_a_first_reading_goes_by_the_mean_over_its_life_unless_it_has_hardly_moved(bench):
@@ -65,7 +64,7 @@ def test_a_first_reading_goes_by_the_mean_over_its_life_unless_it_has_hardly_mov
     assert lower < 300 < 470 < middle < 510 < 800 < upper
     assert (found.days("HALF"), found.cause("HALF")) == (lower, "wear")
     life = found.value("drive_residual_life_seconds", "HALF", "estimate")
-    assert life == approx(middle * 86400)
+    assert life == pytest.approx(middle * 86400)
     assert found.days("NEW", "wear_out", "lower") == found.days("NEW") == math.inf
     assert found.days("SPENT") <= 0
     assert "120% of its rated endurance" in found.said("SPENT")
@@ -77,7 +76,7 @@ def test_recent_steps_outweigh_an_idle_past_and_the_date_holds_between_steps(ben
 
     watch(bench, 60, polls)
     first = Advised(bench).value("drive_wear_out_timestamp_seconds", "A", "estimate")
-    assert Advised(bench).days("A", "wear_out", "estimate") == approx(840, rel=0.05)
+    assert Advised(bench).days("A", "wear_out", "estimate") == pytest.approx(840, rel=0.05)
     watch(bench, 8, lambda day: polls(60 + day))
     assert Advised(bench).value("drive_wear_out_timestamp_seconds", "A", "estimate") == first
 
@@ -103,7 +102,7 @@ def test_spare_blocks_run_out_at_their_threshold(bench):
 
     watch(bench, 40, polls)
     found = Advised(bench)
-    assert found.days("A", "wear_out", "estimate") == approx(100, rel=0.06)
+    assert found.days("A", "wear_out", "estimate") == pytest.approx(100, rel=0.06)
     assert "40% of its spare blocks" in found.said("A")
 
 

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from driveward.plugin import DriveKind
 from driveward_plugins.collectors.demo._fleet import HOURS_A_YEAR, Service
 
-_TURNS_AFTER_HOURS = 2 / 60
+_SICKENS_AFTER_HOURS, _TURNS_AFTER_HOURS = 0.75 / 60, 2 / 60
 
 
 class Story(Enum):
@@ -14,6 +14,7 @@ class Story(Enum):
     FAILING = auto()
     FAILS_SHORTLY = auto()
     DEGRADING = auto()
+    SICKENS_SHORTLY = auto()
     OLD_SCARS = auto()
     WORN = auto()
     ASLEEP = auto()
@@ -23,7 +24,14 @@ class Story(Enum):
 
 STORIES = {
     "SIM-HDD-4T": (Story.FAILING, Story.VANISHES),
-    "SIM-HDD-12T": (Story.FAILS_SHORTLY, Story.DEGRADING, Story.OLD_SCARS, Story.UNREADABLE),
+    "SIM-HDD-12T": (
+        Story.FAILS_SHORTLY,
+        Story.DEGRADING,
+        Story.OLD_SCARS,
+        Story.UNREADABLE,
+        Story.HEALTHY,
+        Story.SICKENS_SHORTLY,
+    ),
     "SIM-HDD-22T": (Story.ASLEEP,),
     "SIM-NVME-4T": (Story.WORN,),
 }
@@ -60,6 +68,8 @@ def counters(service: Service, story: Story, hours: float) -> dict[str, float]:
         }
     since, pace = _DECAY.get(story, (0, 0.0))
     lost = pace * max(0.0, since + hours / 24) ** 2
+    if story is Story.SICKENS_SHORTLY and hours >= _SICKENS_AFTER_HOURS:
+        lost = 300 + 60 * hours
     return found | {
         "reallocated_sectors": 8 if story is Story.OLD_SCARS else math.floor(lost),
         "pending_sectors": 8 * math.floor(lost / 13),

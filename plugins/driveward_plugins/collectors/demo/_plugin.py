@@ -11,11 +11,14 @@ from driveward.plugin import (
     DriveKind,
     Duration,
     Lifetime,
+    Member,
+    MemberState,
     NoReading,
     Observation,
     PastReading,
     Reading,
 )
+from driveward_plugins.collectors.demo._arrays import arrays
 from driveward_plugins.collectors.demo._fleet import Service, simulate
 from driveward_plugins.collectors.demo._health import STORIES, Story, counters, fault
 
@@ -57,7 +60,15 @@ class DemoCollector(Collector):
         for bay in self._bays:
             if bay.story is not Story.VANISHES or self._first_round:
                 yield self._poll(bay, hours)
+        yield from arrays((b.host, b.service.model.name, self._member(b)) for b in self._bays)
         self._first_round = False
+
+    def _member(self, bay: _Bay) -> Member:
+        state = MemberState.FAILED if bay.story is Story.FAILING else MemberState.ACTIVE
+        if bay.story is Story.VANISHES and not self._first_round:
+            state = MemberState.ABSENT
+        name = bay.device.removeprefix("/dev/")
+        return Member(name=name, state=state, serial=bay.service.drive.serial)
 
     def _history(self) -> Iterator[Observation]:
         for service in self._fleet:

@@ -7,8 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from driveward.plugin import Duration, EstimatorSettings
 
 
-class Group(BaseModel):
-    """The drives that match all of the patterns, and the terms in which they differ."""
+class Patterns(BaseModel):
+    """The drives that match all of these."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -16,6 +16,11 @@ class Group(BaseModel):
     host: str = "*"
     kind: str = "*"
     serial: str = "*"
+
+
+class Group(Patterns):
+    """Some drives, and the terms in which they differ."""
+
     planned_cost: float | None = Field(None, gt=0, le=1e15)
     failure_cost: float | None = Field(None, gt=0, le=1e15)
     service_life: Duration | None = None

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from driveward.plugin import Context, Snapshot
+from driveward_plugins.estimators.durability._layouts import Layout, layouts
+from driveward_plugins.estimators.durability._plugin import DurabilitySettings
 from driveward_plugins.estimators.lifetime import _wording as wording
 from driveward_plugins.estimators.policy._plugin import PolicySettings
 from driveward_plugins.estimators.replacement._dates import Cause
 from driveward_plugins.estimators.replacement._findings import Calendar
 from driveward_plugins.estimators.spares._demand import Demand
 from driveward_plugins.estimators.spares._plugin import HORIZON_DAYS
+from driveward_plugins.estimators.spares._turns import take_turns
 
 Line = dict[str, Any]
 
@@ -19,28 +22,43 @@ Line = dict[str, Any]
 def make_plan(context: Context, hours: float) -> list[Line]:
     snapshot = context.snapshot()
     until, (calendar, demands) = snapshot.time + hours * 3600, context.result("spares", snapshot)
-    lines = list(_drives(snapshot, calendar, until))
+    durability = context.settings("durability", DurabilitySettings)
+    lines = list(_drives(snapshot, calendar, list(layouts(snapshot, durability)), until))
     policy = context.settings("policy", PolicySettings)
     if policy.enabled and policy.groups:
         lines += [
-            {"type": "unit", "name": unit.name, "replace_by": _date(unit.date), "why": unit.why}
+            {
+                "type": "unit",
+                "name": unit.name,
+                "replace_by": _date(unit.date),
+                "replace_on": _date(max(unit.date, snapshot.time)),
+                "why": unit.why,
+            }
             for unit in context.result("policy", snapshot)
             if unit.date <= until
         ]
     return lines + [_order(snapshot, demand) for demand in demands]
 
 
-def _drives(snapshot: Snapshot, calendar: Calendar, until: float) -> Iterator[Line]:
+def _drives(
+    snapshot: Snapshot, calendar: Calendar, arrays: list[Layout], until: float
+) -> Iterator[Line]:
     drives, advice = snapshot.drives, calendar.advice
     order = np.lexsort(
         (advice.cause, advice.cause != Cause.FAILED, advice.date.clip(snapshot.time))
     )
-    for row in order[advice.date[order] <= until].tolist():
+    for turn in take_turns(
+        snapshot, arrays, order[advice.date[order] <= until].tolist(), advice.date
+    ):
+        row, why = turn.row, calendar.why[turn.row]
+        why += " Its array has no redundancy left." * turn.urgent
+        why += f" Wait until {turn.after} has rebuilt." * bool(turn.after)
         past = snapshot.lifetimes.get(drives.model_key[row])
         yield {
             "type": "drive",
             "name": str(drives.name[row]),
             "replace_by": _date(advice.date[row]),
+            "replace_on": _date(turn.time),
             "earliest": _date(advice.lower[row]),
             "latest": _date(advice.upper[row]),
             "host": str(drives.host[row]),
@@ -48,7 +66,8 @@ def _drives(snapshot: Snapshot, calendar: Calendar, until: float) -> Iterator[Li
             "model": str(drives.model_key[row]),
             "serial": str(drives.serial[row]),
             "cause": Cause(advice.cause[row]).name.lower(),
-            "why": calendar.why[row],
+            "arrays": " ".join(turn.arrays),
+            "why": why,
             "simulated": bool(past and past.simulated),
         }
 

@@ -13,8 +13,8 @@ from driveward_plugins.estimators.spares._plan import Line
 from driveward_plugins.estimators.spares._plugin import HORIZON_DAYS, SparesSettings
 
 _CSV_COLUMNS = (
-    *("type", "name", "replace_by", "earliest", "latest", "host", "device", "model", "serial"),
-    *("cause", "why", "slots", "basis"),
+    *("type", "name", "replace_on", "replace_by", "earliest", "latest", "host", "device"),
+    *("model", "serial", "arrays", "cause", "why", "slots", "basis"),
     *(f"{what}_{days}d" for what in ("failures", "planned") for days in HORIZON_DAYS),
     *("needed", "on_hand", "order", "simulated"),
 )
@@ -34,17 +34,18 @@ def show(context: Context, lines: Sequence[Line], horizon: str) -> None:
     dated = [line for line in lines if line["type"] != "order"]
     if dated:
         context.table(
-            ["REPLACE", "WHAT", "HOST", "DEVICE", "RANGE", "WHY"],
+            ["REPLACE", "WHAT", "HOST", "DEVICE", "ARRAY", "DUE", "WHY"],
             (
                 [
-                    _when(line["replace_by"]),
+                    _when(line["replace_on"]),
                     line["name"],
                     line.get("host", "-"),
                     line.get("device", "-").removeprefix("/dev/"),
-                    _range(line),
+                    line.get("arrays") or "-",
+                    _due(line),
                     line["why"],
                 ]
-                for line in sorted(dated, key=lambda line: max(line["replace_by"], _today()))
+                for line in dated
             ),
         )
     else:
@@ -83,10 +84,11 @@ def _show_orders(context: Context, orders: Sequence[Line]) -> None:
     )
 
 
-def _range(line: Line) -> str:
+def _due(line: Line) -> str:
+    due = _when(line["replace_by"])
     if "earliest" not in line or _when(line["earliest"]) == _when(line["latest"]):
-        return "-"
-    return f"{_when(line['earliest'])} to {_when(line['latest'])}"
+        return due
+    return f"{due} ({_when(line['earliest'])} to {_when(line['latest'])})"
 
 
 def _when(date: str | None) -> str:

@@ -1,0 +1,1 @@
+"""What the kernel logs about drives."""

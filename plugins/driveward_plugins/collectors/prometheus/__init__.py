@@ -1,0 +1,1 @@
+"""A hub: the drives of other hosts, from any server with Prometheus's query API."""

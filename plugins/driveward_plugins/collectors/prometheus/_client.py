@@ -1,0 +1,142 @@
+"""The query API, with retries. Only the configured server is ever spoken to."""
+
+import gzip
+import json
+import math
+import ssl
+import threading
+import urllib.request
+from base64 import b64encode
+from collections.abc import Mapping
+from contextlib import suppress
+from http.client import HTTPException
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.error import HTTPError
+from urllib.parse import urlencode
+
+from driveward.plugin import PluginError
+from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
+
+_MOST_BYTES = 256 * 2**20
+_FIRST_PAUSE_SECONDS = 0.5
+_TOO_LARGE = (413, 422)
+
+
+class TooLargeError(PluginError):
+    """The server would not answer so large a query."""
+
+
+class Track(NamedTuple):
+    """A series, with its values by time."""
+
+    labels: dict[str, str]
+    points: dict[float, float]
+
+    @property
+    def last(self) -> float:
+        return self.points[max(self.points)]
+
+
+class Client:
+    """`gaps` collects what the server has said about replies that are not whole."""
+
+    def __init__(self, settings: PrometheusSettings, stop: threading.Event) -> None:
+        self.gaps: list[str] = []
+        self._settings, self._stop = settings, stop
+        self._headers = _headers(settings)
+        # Without a handler for redirects, a token cannot be led elsewhere.
+        self._opener = urllib.request.OpenerDirector()
+        self._opener.add_handler(urllib.request.HTTPHandler())
+        self._opener.add_handler(urllib.request.HTTPSHandler(context=_tls(settings)))
+
+    def instant(self, query: str) -> list[Track]:
+        return self._ask("query", {"query": query})
+
+    def range(self, query: str, start: float, end: float, step: float) -> list[Track]:
+        # VictoriaMetrics moves the steps to suit its cache, unless that is off.
+        times = {"start": start, "end": end, "step": step, "nocache": 1}
+        return self._ask("query_range", {"query": query, **times})
+
+    def _ask(self, route: str, form: Mapping[str, object]) -> list[Track]:
+        request = urllib.request.Request(
+            f"{self._settings.url}/api/v1/{route}", urlencode(form).encode(), self._headers
+        )
+        for attempt in range(self._settings.retries + 1):
+            if self._stop.wait(_FIRST_PAUSE_SECONDS * 2 ** (attempt - 1) if attempt else 0):
+                raise PluginError("it was stopped")
+            try:
+                return self._tracks(self._fetch(request))
+            except HTTPError as error:
+                cause = f"answered {error.code}: {error.reason}"
+                if error.code in _TOO_LARGE:
+                    raise TooLargeError(f"{self._settings.url} {cause}") from None
+                if error.code < 500 and error.code != 429:
+                    break
+            except (OSError, HTTPException, EOFError) as error:
+                cause = f"cannot be read: {getattr(error, 'reason', error)}"
+        raise PluginError(f"{self._settings.url} {cause}")
+
+    def _fetch(self, request: urllib.request.Request) -> bytes:
+        with self._opener.open(request, timeout=self._settings.timeout.total_seconds()) as reply:
+            packed = reply.headers.get("Content-Encoding") == "gzip"
+            body: bytes = (gzip.GzipFile(fileobj=reply) if packed else reply).read(_MOST_BYTES + 1)
+        if len(body) > _MOST_BYTES:
+            raise TooLargeError(f"{self._settings.url} sent over {_MOST_BYTES // 2**20} MiB")
+        if reply.status != 200:
+            reason = reply.reason
+            with suppress(ValueError, KeyError, TypeError):
+                reason = str(json.loads(body)["error"])[:200]
+            raise HTTPError(request.full_url, reply.status, reason, reply.headers, None)
+        return body
+
+    def _tracks(self, body: bytes) -> list[Track]:
+        try:
+            reply = json.loads(body)
+            tracks = [_track(series) for series in reply["data"]["result"]]
+            self.gaps += map(str, reply.get("warnings") or ())
+            self.gaps += ["a storage node did not answer"] * bool(reply.get("isPartial"))
+        except (ValueError, KeyError, TypeError, AttributeError):
+            raise PluginError(f"{self._settings.url} does not answer as Prometheus does") from None
+        return [track for track in tracks if track.points]
+
+
+def _track(series: Mapping[str, Any]) -> Track:
+    pairs = (
+        (float(time), float(value)) for time, value in series.get("values") or [series["value"]]
+    )
+    return Track(dict(series["metric"]), {t: value for t, value in pairs if math.isfinite(value)})
+
+
+def _headers(settings: PrometheusSettings) -> dict[str, str]:
+    headers = {"Accept-Encoding": "gzip"}
+    if settings.tenant:
+        headers["X-Scope-OrgID"] = settings.tenant
+    if settings.token_file:
+        headers["Authorization"] = f"Bearer {_secret(settings.token_file)}"
+    elif settings.password_file:
+        pair = f"{settings.username}:{_secret(settings.password_file)}"
+        headers["Authorization"] = f"Basic {b64encode(pair.encode()).decode()}"
+    return headers
+
+
+def _secret(file: Path) -> str:
+    try:
+        secret = file.read_text(encoding="utf-8-sig", errors="replace").strip()
+    except OSError as error:
+        raise PluginError(f"{file}: {error.strerror}") from None
+    if not (secret and secret.isascii() and secret.isprintable()):
+        raise PluginError(f"{file} must hold one line of plain text")
+    return secret
+
+
+def _tls(settings: PrometheusSettings) -> ssl.SSLContext | None:
+    if not settings.url.startswith("https"):
+        return None
+    try:
+        context = ssl.create_default_context(cafile=settings.ca_file)
+        if settings.cert_file:
+            context.load_cert_chain(settings.cert_file, settings.key_file, password="")
+    except OSError as error:
+        raise PluginError(f"ca_file, cert_file or key_file cannot be used: {error}") from None
+    return context

@@ -1,0 +1,74 @@
+"""The series of another driveward."""
+
+from collections.abc import Sequence
+
+from driveward.plugin import COUNTER_METRICS, Drive, DriveKind, NoReading, Reading, Relayed
+from driveward_plugins.collectors.prometheus._sources import Labels, Sample, Seen, Source, own
+
+_PREFIX = "driveward_drive_"
+_COUNTERS = {metric.name: counter for counter, metric in COUNTER_METRICS.items()}
+_FACTS = (
+    *("state", "health_passed", "power_on_seconds", "last_reading_timestamp_seconds"),
+    *("simulated", "event_timestamp_seconds", "failure_age_seconds"),
+)
+
+
+def _read(info: Labels, samples: Sequence[Sample], stale_before: float) -> Seen:
+    facts = {s.name.removeprefix(_PREFIX): s.value for s in samples}
+    if "simulated" in facts:
+        return Seen(None)
+    states = {own(s.labels, "state") for s in samples if s.name == f"{_PREFIX}state"}
+    events = {own(s.labels, "event"): s.value for s in samples if "_event_" in s.name}
+    kind = own(info, "kind")
+    drive = Drive(
+        model=own(info, "model"),
+        serial=own(info, "serial"),
+        kind=DriveKind(kind) if kind in set(DriveKind) else DriveKind.UNKNOWN,
+    )
+    age, failure_age = facts.get("power_on_seconds"), facts.get("failure_age_seconds")
+    told = Relayed(
+        drive=drive,
+        failed_at=events.get("failure"),
+        failure_age_hours=None if failure_age is None else failure_age / 3600,
+        replaced_at=events.get("replacement"),
+        acknowledged_at=events.get("acknowledgement"),
+    )
+    # Its name on its host stands for its slot, should it have no serial number of its own.
+    device, location, host = own(info, "device"), own(info, "drive"), own(info, "host")
+
+    def unread(reason: str, *, asleep: bool = False) -> Seen:
+        named = drive if drive.model or drive.serial else None
+        poll = NoReading(
+            device=device, location=location, host=host, drive=named, reason=reason, asleep=asleep
+        )
+        return Seen(poll, told)
+
+    counters = {_COUNTERS[s.name]: s.value for s in samples if s.name in _COUNTERS}
+    passed = facts.get("health_passed")
+    if not counters and age is None and passed is None:
+        if states & {"missing", "failed", "retired"}:
+            return Seen(None, told)
+        return unread("its host has no reading of it", asleep="asleep" in states)
+    read_at = facts.get("last_reading_timestamp_seconds", stale_before)
+    if read_at < stale_before and "active" in states:
+        return unread("its host's last reading of it is stale")
+    reading = Reading(
+        device=device,
+        location=location,
+        host=host,
+        drive=drive,
+        health_passed=None if passed is None else bool(passed),
+        power_on_hours=None if age is None else age / 3600,
+        counters=counters,
+        asleep="asleep" in states,
+    )
+    return Seen(reading, told)
+
+
+DRIVEWARD = Source(
+    info=f"{_PREFIX}info",
+    key="drive",
+    selectors=dict.fromkeys([*(_PREFIX + fact for fact in _FACTS), *_COUNTERS], ""),
+    own_labels=frozenset(("drive", "host", "device", "model", "serial", "kind", "state", "event")),
+    read=_read,
+)

@@ -1,0 +1,139 @@
+"""Asking for a source's series, some targets at a time, and sorting them by drive."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from driveward_plugins.collectors.prometheus._client import Client, TooLargeError, Track
+from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
+from driveward_plugins.collectors.prometheus._sources import Labels, Sample, Source, own
+
+_HUB = 'driveward_plugin_success{plugin="prometheus"}'
+
+
+@dataclass(frozen=True)
+class Window:
+    """Moments a `step` apart, each with the last value of the step before it."""
+
+    start: float
+    end: float
+    step: int
+
+
+@dataclass
+class DriveTracks:
+    """Several drives may hold one name in turn. Each has an info series of its own."""
+
+    infos: list[Track] = field(default_factory=list)
+    others: list[Track] = field(default_factory=list)
+
+    def moments(self) -> Iterator[tuple[float, Labels, list[Sample], bool]]:
+        """In order, each with whether it is free of doubt as to whose samples those are."""
+        for time in sorted({time for info in self.infos for time in info.points}):
+            infos = [info.labels for info in self.infos if time in info.points]
+            samples = [
+                Sample(track.labels["__name__"], track.labels, track.points[time])
+                for track in self.others
+                if time in track.points
+            ]
+            serials = {own(labels, "serial_number") for labels in infos}
+            yield time, infos[-1], samples, len(serials) == 1
+
+
+class Queries:
+    def __init__(self, client: Client, settings: PrometheusSettings) -> None:
+        self._client, self._settings = client, settings
+        self._matchers = [f"{name}={json.dumps(value)}" for name, value in settings.labels.items()]
+
+    def drives(self, source: Source, window: Window | None = None) -> Iterator[DriveTracks]:
+        """Now, or within a window. A hub is no source: what it exports is what it has read."""
+        span = f"[{round(window.end - window.start) + window.step}s]" if window else ""
+
+        def count(selector: str) -> str:
+            inner = f"last_over_time({selector}{span})" if window else selector
+            return f"count by (job, instance) ({inner})"
+
+        query = f"{count(self._selector(source.info))} unless {count(_HUB)}"
+        ask = self._client.instant
+        targets = self._client.range(query, window.end, window.end, 1) if window else ask(query)
+        for batch in _batches(targets, self._settings.drives_per_query):
+            yield from _halving(lambda some: self._batch(source, some, window), batch)
+
+    def _batch(
+        self, source: Source, targets: Sequence[Track], window: Window | None
+    ) -> list[DriveTracks]:
+        wanted = {_target(track.labels) for track in targets}
+        instances = "|".join(_escape(instance) for _, instance in sorted(wanted))
+        among = f"instance=~{json.dumps(instances)}"
+        selectors = {source.info: "", **source.selectors}
+        tracks = self._past(selectors, among, window) if window else self._now(selectors, among)
+
+        drives: dict[object, DriveTracks] = defaultdict(DriveTracks)
+        for track in tracks:
+            labels = track.labels
+            if _target(labels) in wanted:
+                rest = (
+                    (name, value)
+                    for name, value in labels.items()
+                    if name.removeprefix("exported_") not in {*source.own_labels, "__name__"}
+                )
+                drive = drives[own(labels, source.key), frozenset(rest)]
+                (drive.infos if labels["__name__"] == source.info else drive.others).append(track)
+        return list(drives.values())
+
+    def _now(self, selectors: Mapping[str, str], among: str) -> list[Track]:
+        """The plain ones come in one query, so that they are all of one scrape."""
+        plain = "|".join(name for name, more in selectors.items() if not more)
+        queries = [self._selector("", f'__name__=~"{plain}"', among)]
+        queries += [self._selector(name, more, among) for name, more in selectors.items() if more]
+        found = (track for query in queries for track in self._client.instant(query))
+        return [Track(track.labels, {0.0: track.last}) for track in found]
+
+    def _past(self, selectors: Mapping[str, str], among: str, window: Window) -> list[Track]:
+        """A metric at a time, because servers differ in whether a function keeps its name."""
+        return [
+            Track(track.labels | {"__name__": name}, track.points)
+            for name, more in selectors.items()
+            for track in self._client.range(
+                f"last_over_time({self._selector(name, more, among)}[{window.step}s])",
+                *(window.start, window.end, window.step),
+            )
+        ]
+
+    def _selector(self, name: str, *matchers: str) -> str:
+        return name + "{" + ",".join(filter(None, [*matchers, *self._matchers])) + "}"
+
+
+def _target(labels: Labels) -> tuple[str, str]:
+    return labels.get("job", ""), labels.get("instance", "")
+
+
+def _escape(text: str) -> str:
+    """For RE2, which refuses some of the escapes that Python's `re.escape` makes."""
+    return re.sub(r"[\\.+*?()|\[\]{}^$]", r"\\\g<0>", text)
+
+
+def _batches(targets: Sequence[Track], most_drives: int) -> Iterator[list[Track]]:
+    batch, drives = list[Track](), 0.0
+    for target in sorted(targets, key=lambda track: _target(track.labels)):
+        if batch and drives + target.last > most_drives:
+            yield batch
+            batch, drives = [], 0.0
+        batch.append(target)
+        drives += target.last
+    if batch:
+        yield batch
+
+
+def _halving(
+    ask: Callable[[Sequence[Track]], list[DriveTracks]], targets: Sequence[Track]
+) -> Iterator[DriveTracks]:
+    try:
+        yield from ask(targets)
+    except TooLargeError:
+        if len(targets) == 1:
+            raise
+        yield from _halving(ask, targets[: len(targets) // 2])
+        yield from _halving(ask, targets[len(targets) // 2 :])

@@ -1,0 +1,43 @@
+"""What hosts export, by driveward or by smartctl_exporter, as drives at one moment."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from driveward.plugin import NoReading, Reading, Relayed
+
+Labels = Mapping[str, str]
+
+
+class Sample(NamedTuple):
+    name: str
+    labels: Labels
+    value: float
+
+
+class Seen(NamedTuple):
+    """`poll` is None for a drive that its host remembers, but no longer has."""
+
+    poll: Reading | NoReading | None
+    told: Relayed | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """A drive's series are those with the same target and the same value of the label `key`.
+
+    `selectors` has each metric's name, with any matchers that it needs. `own_labels` are those
+    that do not belong to the target. `read` takes a drive's `info` labels, its other samples, and
+    the time before which a reading is stale.
+    """
+
+    info: str
+    key: str
+    selectors: Mapping[str, str]
+    own_labels: frozenset[str]
+    read: Callable[[Labels, Sequence[Sample], float], Seen]
+
+
+def own(labels: Labels, name: str) -> str:
+    """Prometheus renames a label where the target has one of that name."""
+    return labels.get(f"exported_{name}", labels.get(name, ""))

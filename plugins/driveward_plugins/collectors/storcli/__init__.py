@@ -1,0 +1,1 @@
+"""MegaRAID and PERC controllers, through storcli, perccli and their second versions."""

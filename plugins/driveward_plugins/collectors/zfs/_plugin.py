@@ -1,0 +1,39 @@
+from collections.abc import Iterator
+from datetime import timedelta
+
+from pydantic import Field
+
+from driveward.plugin import Array, Collector, Duration, PluginError, UnavailableError
+from driveward_plugins.collectors._block import Blocks, BlockSettings
+from driveward_plugins.collectors._processes import Processes
+from driveward_plugins.collectors._tools import find_tool, last_line, run_tool
+from driveward_plugins.collectors.zfs._text import is_status_text, read_status_text
+
+
+class ZfsSettings(BlockSettings):
+    interval: Duration = timedelta(minutes=2)
+    path: str = Field("zpool", min_length=1)
+    timeout: Duration = timedelta(seconds=60)
+
+
+class ZfsCollector(Collector):
+    """It asks for text, which every release has, and which alone marks a sequential rebuild."""
+
+    settings: ZfsSettings
+
+    def __init__(self, settings: ZfsSettings) -> None:
+        super().__init__(settings)
+        self._processes = Processes(parallel=1, timeout_seconds=settings.timeout.total_seconds())
+
+    def collect(self) -> Iterator[Array]:
+        zpool = find_tool(self.settings.path, fix="install ZFS, or set collectors.zfs.path")
+        output, _ = run_tool(self._processes, [zpool, "status", "-P"])
+        if "modules are not loaded" in output or "modules cannot be auto-loaded" in output:
+            raise UnavailableError("the ZFS modules are not loaded")
+        if not is_status_text(output) and "no pools available" not in output:
+            raise PluginError(f"`zpool status` listed no pool, but printed {last_line(output)}")
+        blocks = Blocks(self.settings.dev_root, self.settings.sys_root)
+        return map(blocks.identify, read_status_text(output))
+
+    def close(self) -> None:
+        self._processes.close()

@@ -1,0 +1,1 @@
+"""The chance that an array loses data."""

@@ -1,0 +1,183 @@
+import json
+import ssl
+import subprocess
+import time
+
+import pytest
+
+from driveward._store.intake import read_checkpoint
+from driveward.plugin import PluginError
+from driveward_plugins.collectors.prometheus import _client
+from driveward_plugins.collectors.prometheus._plugin import PrometheusCollector
+from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
+from support.prometheus import scraping
+from support.store import DAY, reading
+from support.web import serving
+
+NOTHING = json.dumps({"data": {"result": []}})
+
+
+def exported(device, serial, *, hours=9000, passed=1, reallocated=0, more=""):
+    """An ATA drive, as smartctl_exporter has it."""
+    own = f'device="{device}"{more}'
+    attribute = f'{own},attribute_id="5",attribute_name="Reallocated_Sector_Ct"'
+    return {
+        f'smartctl_device{{{own},protocol="ATA",model_name="M1",serial_number="{serial}"}}': 1,
+        f"smartctl_device_smart_status{{{own}}}": passed,
+        f"smartctl_device_power_on_seconds{{{own}}}": hours * 3600,
+        f"smartctl_device_rotation_rate{{{own}}}": 7200,
+        f'smartctl_device_temperature{{{own},temperature_type="current"}}': 31,
+        f'smartctl_device_attribute{{{attribute},attribute_value_type="raw"}}': reallocated,
+        f'smartctl_device_attribute{{{attribute},attribute_value_type="value"}}': 100,
+    }
+
+
+def page(series):
+    return lambda *request: (200, "".join(f"{name} {value}\n" for name, value in series.items()))
+
+
+def run(bench, url, **settings):
+    collector = PrometheusCollector(PrometheusSettings(url=url, **settings))
+    collector.checkpoint, seen, problem = read_checkpoint(bench.db, "hub"), [], ""
+    try:
+        for each in collector.collect():
+            seen.append(each)
+    except PluginError as error:
+        problem = str(error)
+    bench.now = time.time()
+    bench.poll(*seen, collector="hub", problem=problem, after_hours=0)
+    return problem
+
+
+@pytest.fixture(autouse=True)
+def _short_pauses(monkeypatch):
+    monkeypatch.setattr(_client, "_FIRST_PAUSE_SECONDS", 0.02)
+
+
+@pytest.mark.parametrize("engine", ["prometheus", "victoria-metrics"])
+def test_smartctl_exporter_s_series_alone_are_enough(bench, program, tmp_path, engine):
+    nvme = {
+        'smartctl_device{device="nvme0",protocol="NVMe",model_name="N1",serial_number="C"}': 1,
+        'smartctl_device_smart_status{device="nvme0"}': 1,
+        'smartctl_device_percentage_used{device="nvme0"}': 12,
+    }
+    packed = (7 << 32) + 24
+    first = exported("sda", "A", reallocated=packed) | exported("sdb", "B", passed=0)
+    with (
+        serving(page(first)) as one,
+        serving(page(exported("sda", "D") | nvme)) as two,
+        scraping(program(engine), tmp_path, one, two, labels={"device": "rack"}) as server,
+    ):
+        server.when_true("count(smartctl_device) == 4")
+        assert run(bench, server.url, drives_per_query=1, history="1s") == ""
+        assert bench.states == {"M1_A": "active", "M1_B": "failed", "M1_D": "active"} | {
+            "N1_C": "active"
+        }
+        a, _, _, c = bench.fleet
+        assert (a.host, a.devices, a.kind, a.age_hours) == ("127.0.0.1", ("sda",), "hdd", 9000)
+        assert a.counters == {"reallocated_sectors": 24, "temperature_celsius": 31}
+        assert (c.kind, c.counters) == ("nvme", {"wear_used_ratio": 0.12})
+
+        assert run(bench, server.url, labels={"job": 'a"}or{b'}, history="1s") == ""
+        assert bench.states["M1_A"] == "unreadable"
+
+
+def test_the_past_is_filled_in_once_and_a_query_that_is_too_large_is_split(
+    bench, program, tmp_path
+):
+    """Two days ago, nas0's drive had begun to fail, and another took its name."""
+    now, lines = int(time.time()), {}
+    for hour in range(-6 * 24, -3):
+        for number in range(4):
+            first = number > 0 or hour < -48
+            series = exported(
+                "sda",
+                f"S{number}" if first else "NEXT",
+                hours=9000 + hour if first else 100 + hour,
+                passed=int(number > 0 or not -80 < hour < -48),
+                reallocated=8 * (number == 1 and hour > -72),
+                more=f',job="smart",instance="nas{number}:9633"',
+            )
+            for name, value in series.items():
+                lines.setdefault(name, []).append(f"{name} {value} {now + 3600 * hour}\n")
+    past = tmp_path / "past.txt"
+    past.write_text("".join(line for name in sorted(lines) for line in lines[name]) + "# EOF\n")
+    command = ["tsdb", "create-blocks-from", "openmetrics", "--max-block-duration=200h"]
+    subprocess.run([program("promtool"), *command, past, tmp_path / "tsdb"], check=True)
+
+    flags = ["--query.max-samples=150"]
+    with scraping(program("prometheus"), tmp_path, flags=flags) as server:
+        assert run(bench, server.url, history="7d", history_step="6h") == ""
+        changes = bench.db.total_changes
+        assert run(bench, server.url, history="7d", history_step="6h") == ""
+        assert bench.db.total_changes == changes
+
+    snapshot = bench.snapshot
+    life = snapshot.lifetimes["M1"]
+    assert (life.drives, life.failed.sum(), len(snapshot.drives)) == (5, 1, 0)
+    assert life.exit_hours[life.failed] == pytest.approx(9000 - 79, abs=6)
+    assert (life.exit_hours - life.entry_hours).max() == pytest.approx(5.7 * DAY / 3600, abs=12)
+    grown = snapshot.conditions.age_hours[snapshot.conditions.counters["reallocated_sectors"] > 0]
+    assert grown == pytest.approx([9000 - 71], abs=6)
+
+
+def test_it_tries_again_after_a_server_error_but_not_after_a_refusal(bench):
+    statuses = [503, 429]
+    with serving(lambda *request: (statuses.pop(0) if statuses else 200, NOTHING)) as address:
+        assert run(bench, f"http://{address}", history="1s") == ""
+        statuses += [401, 500]
+        assert "answered 401" in run(bench, f"http://{address}")
+        assert statuses == [500]
+    assert "cannot be read" in run(bench, f"http://{address}", retries=1)
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ('{"data": {"result": []}, "warnings": ["store 2 is down"]}', "partial: store 2 is down"),
+        ('{"data": {"result": []}, "isPartial": true}', "partial"),
+        ("<html>Sign in</html>", "does not answer as Prometheus does"),
+    ],
+)
+def test_a_partial_or_odd_reply_makes_drives_unreadable_and_no_more(bench, body, cause):
+    bench.poll(reading("A", host="nas1"), collector="hub")
+    with serving(lambda *request: (200, body)) as address:
+        assert cause in run(bench, f"http://{address}")
+    assert bench.states == {"M1_A": "unreadable"}
+    assert read_checkpoint(bench.db, "hub") == ""
+
+
+def test_a_token_goes_over_tls_to_a_server_that_the_given_authority_vouches_for(
+    bench, program, tmp_path
+):
+    cert, key, token = (tmp_path / name for name in ("cert.pem", "key.pem", "token"))
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test"
+    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", cert]
+    subprocess.run([program("openssl"), *request.split(), *names], check=True, capture_output=True)
+    token.write_text("s3cret\n")
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(cert, key)
+
+    def answer(headers, body):
+        return 200 if headers["Authorization"] == "Bearer s3cret" else 401, NOTHING
+
+    with serving(answer, tls) as address:
+        settings = {"history": "1s", "retries": 0, "token_file": token}
+        assert "CERTIFICATE_VERIFY_FAILED" in run(bench, f"https://{address}", **settings)
+        assert run(bench, f"https://{address}", ca_file=cert, **settings) == ""
+        assert "401" in run(bench, f"https://{address}", ca_file=cert)
+
+
+@pytest.mark.parametrize(
+    ("setting", "fix"),
+    [
+        ('url = "file:///tmp/x"', "write the server's address"),
+        ('url = "http://me:hunter2@127.0.0.1"', "keep the password out of url"),
+        ('url = "http://127.0.0.1"\nlabels = { "a b" = "c" }', "not a label's name"),
+    ],
+)
+def test_bad_settings_are_named_without_their_secrets(host, setting, fix):
+    host.configure(f"[collectors.prometheus]\n{setting}")
+    message = host.refusal("check-config")
+    assert fix in message
+    assert "hunter2" not in message

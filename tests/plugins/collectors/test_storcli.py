@@ -1,0 +1,83 @@
+import json
+
+import pytest
+
+from driveward.plugin import PluginError, UnavailableError
+from driveward_plugins.collectors.storcli._groups import read_groups
+from driveward_plugins.collectors.storcli._plugin import StorcliCollector, StorcliSettings
+from driveward_plugins.collectors.storcli._replies import read_replies, serials
+from support.store import reading
+
+
+def reply(data, status="Success", **more):
+    command = {"Controller": 0, "Status": status, **more}
+    return json.dumps({"Controllers": [{"Command Status": command, "Response Data": data}]})
+
+
+def controller(level, *spans):
+    rows = [{"DG": 0, "Arr": "-", "Row": "-", "Type": level}]
+    for span, states in enumerate(spans):
+        for row, state in enumerate(states.split()):
+            slot = "-" if state == "Msng" else f"8:{4 * span + row}"
+            place = {"DG": 0, "Arr": span, "Row": row, "EID:Slot": slot}
+            rows.append(place | {"Type": "DRIVE", "State": state})
+    spare = {"EID:Slt": "8:11", "State": "GHS", "DG": "-"}
+    return reply({"TOPOLOGY": rows, "PD LIST": [spare]})
+
+
+def collect(machine, layout):
+    details = {f"Drive /c0/e8/s{n} Device attributes": {"SN": f"  SERIAL0{n}"} for n in range(8)}
+    progress = [{"Drive-ID": "/c0/e8/s1", "Progress%": 37, "Status": "In progress"}]
+    answers = {
+        "/call show J nolog": layout,
+        "/c0/eall/sall show all J nolog": reply(details),
+        "/c0/eall/sall show rebuild J nolog": reply(progress),
+    }
+    return list(StorcliCollector(StorcliSettings(path=machine.tool("storcli", answers))).collect())
+
+
+def test_spans_spares_slots_and_the_progress_of_a_rebuild(machine):
+    (array,) = collect(machine, controller("RAID60", "Onln Rbld Onln Onln", "Onln Onln Msng Msng"))
+    assert [(s.width, s.parity, s.lost) for s in array.stripes] == [(4, 2, 1), (4, 2, 2)]
+    assert (array.name, array.state, array.redundancy_left) == ("c0/d0", "degraded", 0)
+    assert (array.activity, array.progress, array.spares) == ("rebuild", 0.37, 1)
+    assert [(m.slot, m.serial) for m in array.members][1] == ("8:1", "SERIAL01")
+
+
+def test_a_failed_member_is_its_drive_s_failure_even_by_a_short_serial_number(bench, machine):
+    bench.poll(reading("SERIAL000000X", "/dev/bus/0:megaraid,0"), reading("SERIAL010000X", "b"))
+    bench.poll(*collect(machine, controller("RAID1", "Onln Failed")), collector="storcli")
+    assert list(bench.states.values()) == ["active", "failed"]
+
+
+def test_what_cannot_be_read_is_named(machine):
+    (array,) = collect(machine, controller("RAID1", "Onln Odd"))
+    assert (array.state, "unknown state 'Odd'" in array.note) == ("unreadable", True)
+    with pytest.raises(PluginError, match="storcli printed no JSON, but 'Segmentation fault'"):
+        collect(machine, "Segmentation fault")
+    with pytest.raises(UnavailableError):
+        collect(machine, reply(None, "Failure", Description="No Controller found"))
+
+
+def test_every_captured_group_has_the_drives_and_serial_numbers_that_its_file_lists(data):
+    groups = numbers = 0
+    for file in (data / "devices/storcli").rglob("*.json"):
+        text = file.read_text()
+        if "{" not in text:
+            continue
+        for each in read_replies(text):
+            listed = {
+                (str(row["DG"]), row["EID:Slt"]) for row in each.rows("EID:Slt") if "DG" in row
+            }
+            for array in read_groups(each, {}, {}):
+                groups += 1
+                assert not array.degraded
+                assert array.state != "unreadable", (file, array.note)
+                own = {slot for group, slot in listed if group == array.name.partition("/d")[2]}
+                assert {member.slot for member in array.members} == own, file
+            found = serials(each)
+            numbers += len(found)
+            assert len(found) == max(text.count('"SN"'), text.count('"Drive Detailed Information"'))
+            assert all(serial in text for serial in found.values())
+    assert groups > 100
+    assert numbers > 40
