@@ -19,10 +19,11 @@ def test_the_plugin_guide_names_all_that_is_public():
     assert [name for name in plugin.__all__ if not re.search(rf"`@?{name}\b", guide)] == []
 
 
-def test_the_library_examples_give_what_they_show():
-    examples = "\n\n".join(
-        re.findall(r"```pycon\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.S)
-    )
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```pycon" in p.read_text()], ids=lambda p: p.name
+)
+def test_the_library_examples_give_what_they_show(page):
+    examples = "\n\n".join(re.findall(r"```pycon\n(.*?)```", page.read_text(), re.S))
     result = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(examples, {}, "library", None, 0)
     )

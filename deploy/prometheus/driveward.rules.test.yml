@@ -172,3 +172,23 @@ tests:
               runbook: docs/alerts.md#drivewardarraylossrisk
       - {alertname: DrivewardArrayDegraded, eval_time: 7m}
       - {alertname: DrivewardArrayLossRisk, eval_time: 7m}
+
+  - name: a cluster misses its target by its estimate, and not by its upper bound
+    interval: 1m
+    input_series:
+      - series: driveward_cluster_unavailability_ratio{cluster="objects",bound="upper"}
+        values: 0.01x3
+      - series: driveward_cluster_unavailability_ratio{cluster="objects",bound="estimate"}
+        values: 0.0001 0.0001 0.002 0.002
+      - series: driveward_cluster_unavailability_target_ratio{cluster="objects"}
+        values: 0.001x3
+    alert_rule_test:
+      - {alertname: DrivewardAvailabilityBelowTarget, eval_time: 1m}
+      - alertname: DrivewardAvailabilityBelowTarget
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: warning, cluster: objects}
+            exp_annotations:
+              summary: Cluster objects is expected to miss its availability target.
+              description: Run `driveward availability` for what would help most.
+              runbook: docs/alerts.md#drivewardavailabilitybelowtarget

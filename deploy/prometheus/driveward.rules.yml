@@ -68,6 +68,18 @@ groups:
           description: Run `driveward plan` for what to replace first.
           runbook: docs/alerts.md#drivewardarraylossrisk
 
+      # The estimate, or the lower bound where the bracket is too wide for one.
+      - alert: DrivewardAvailabilityBelowTarget
+        expr: |
+          max without (bound) (driveward_cluster_unavailability_ratio{bound!="upper"})
+            > driveward_cluster_unavailability_target_ratio
+        labels:
+          severity: warning
+        annotations:
+          summary: Cluster {{ $labels.cluster }} is expected to miss its availability target.
+          description: Run `driveward availability` for what would help most.
+          runbook: docs/alerts.md#drivewardavailabilitybelowtarget
+
       # A daemon that is down, one whose findings have gone stale, or none at all. A target is
       # known as driveward's by the job's name, or by what it exported in the last week.
       - alert: DrivewardSilent

@@ -41,7 +41,7 @@ def test_every_captured_array_has_its_members_and_is_degraded_where_it_counts_fe
             assert (array.name, array.degraded) == (name, short)
             assert array.state not in ("unreadable", "failed")
             assert (array.state == "inactive") == (running == "inactive")
-            assert sorted(states(array)) == sorted(re.findall(r"(\w+)\[", members))
+            assert set(states(array)) == set(re.findall(r"(\w+)\[", members))
 
 
 def test_the_captured_sysfs_gives_each_member_s_state(data):

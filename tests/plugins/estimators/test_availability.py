@@ -1,8 +1,6 @@
 """The mathematics of cluster availability."""
 
-import doctest
 import math
-import re
 from fractions import Fraction
 from itertools import product
 
@@ -20,7 +18,6 @@ from driveward_plugins.estimators.availability.remedies import Remedy, clear_bes
 from driveward_plugins.estimators.availability.stages import decompose
 from driveward_plugins.estimators.availability.whole import Bracket, solve
 from support.clusters import cluster, explore, group, simulate, unlumped
-from support.paths import ROOT
 
 EXAMPLE = cluster(group(4), need=1)
 L1, L2, M1, M2 = 2e-4, 2e-4, 5e-2, 4e-2
@@ -263,10 +260,3 @@ def test_a_remedy_past_a_limit_is_left_out():
 def test_times_too_far_apart_for_floats_are_refused():
     with pytest.raises(ClusterError, match="too far apart"):
         solve(cluster(group(1, disks=(100, 1, 1e-3, 1e12)), need=1))
-
-
-def test_the_manual_s_example_gives_what_it_shows():
-    (example,) = re.findall(r"```pycon\n(.*?)```", (ROOT / "docs/clusters.md").read_text(), re.S)
-    parsed = doctest.DocTestParser().get_doctest(example, {}, "clusters", None, 0)
-    result = doctest.DocTestRunner().run(parsed)
-    assert result.attempted > 0 == result.failed

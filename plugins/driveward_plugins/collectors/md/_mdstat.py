@@ -41,7 +41,8 @@ def read_mdstat(text: str, details: Mapping[str, Details] | None = None) -> Iter
 def _array(name: str, block: str, details: Details) -> Array:
     if not (head := _HEAD.match(block)):
         raise ValueError("it is neither active nor inactive")
-    listed = sorted(_MEMBER.findall(head[3]), key=lambda each: int(each[1]))
+    by_name = {each[0]: each for each in reversed(_MEMBER.findall(head[3]))}
+    listed = sorted(by_name.values(), key=lambda each: int(each[1]))
     states = {
         m: _state(flags, details.states.get(m), m in details.places) for m, _, flags in listed
     }

@@ -44,7 +44,7 @@ def take_turns(
     wanted, due_next = {}, dict[str, float]()
     for row in reversed(rows):
         rooms = (due_next.get(each.name, math.inf) - _length(each) for each in arrays_of[row])
-        wanted[row] = max(today, min([dates[row], *rooms]))
+        wanted[row] = max(today, min([dates[row] // DAY_SECONDS * DAY_SECONDS, *rooms]))
         due_next |= {each.name: wanted[row] for each in arrays_of[row]}
 
     # A place that is lost now must be filled and rebuilt first.
