@@ -17,6 +17,14 @@ class StoreError(Exception):
     """The state directory cannot be used."""
 
 
+class DamagedStoreError(StoreError):
+    """The store's file is corrupt."""
+
+
+class ForeignStoreError(StoreError):
+    """The store is another program's, or a newer release's. It must not be touched."""
+
+
 def is_foreseen(error: BaseException) -> bool:
     """Whether the message says it all, so that a traceback would add nothing."""
     return isinstance(error, InputError | PluginError | StoreError)

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 import click
 
-from driveward._config import ConfigSource, find_config, stray_variables
+from driveward._config import Config, ConfigSource, find_config, stray_variables
 from driveward._contract import Estimator, Settings
 from driveward._durations import HOUR, parse_duration
 from driveward._errors import InputError, PluginError
@@ -104,6 +104,11 @@ class Context:
             source = next(found)
             with blamed_on(source.name):
                 yield source
+
+    @functools.cached_property
+    def _config(self) -> Config:
+        """For a command that needs no plugin, and so starts sooner."""
+        return self._source.load()
 
     @functools.cached_property
     def _setup(self) -> Setup:

@@ -22,6 +22,8 @@ _BUILT_IN = {
     "import": "imports:import_history",
     "record": "record:record",
     "ack": "record:ack",
+    "backup": "backup:backup",
+    "restore": "backup:restore",
     "check-config": "housekeeping:check_config",
     "plugins": "housekeeping:plugins",
 }

@@ -43,37 +43,39 @@ class Event:
     counters: Mapping[str, float]
 
 
-@dataclass(frozen=True, kw_only=True)
-class DriveStatus:
-    """`presence` is what the last poll found; `state` also weighs failure and replacement."""
+class DriveStatus(NamedTuple):
+    """`presence` is what the last poll found; `state` also weighs failure and replacement.
+
+    It is a tuple because a hub makes a million of these in each round.
+    """
 
     id: int
     name: str
     host: str
-    devices: tuple[str, ...]
     model: str
     serial: str
     wwn: str
     kind: str
     firmware: str
     capacity_bytes: int | None
-    weak_identity: bool
-    simulated: bool
-    presence: DriveState
     problem: str
-    failure: Event | None
-    replacement: Event | None
-    acknowledgement: Event | None
-    last_advised: float | None
     watched_since: float
     read_at: float | None
     reported_hours: float | None
     age_hours: float | None
-    duty_cycle: float
+    weak_identity: bool
+    simulated: bool
+    presence: DriveState
     health_passed: bool | None
+    devices: tuple[str, ...]
     reasons: tuple[str, ...]
-    incidents: Mapping[str, IncidentCount]
     counters: Mapping[str, float]
+    duty_cycle: float
+    failure: Event | None
+    replacement: Event | None
+    acknowledgement: Event | None
+    last_advised: float | None
+    incidents: Mapping[str, IncidentCount]
 
     @property
     def state(self) -> DriveState:

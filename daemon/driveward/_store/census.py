@@ -30,7 +30,7 @@ def record_census(
     simulated: bool = False,
 ) -> None:
     """With a `problem`, the round was cut short, and a drive's absence from it proves nothing."""
-    watches = watched.load_all(db)
+    watches = watched.load_all(db) if polls else watched.load_all(db, collector=collector)
     found = identify(db, polls, watches, now=now, simulated=simulated)
     for drive, its_polls in found.items():
         before = watches.get(drive) or Watch(drive=drive, collector=collector, watched_since=now)
@@ -44,9 +44,10 @@ def record_census(
 
 def record_unwatched(db: Connection, collectors: Collection[str]) -> None:
     """Drives must not keep their last state once their collector is no longer among these."""
-    for watch in watched.load_all(db).values():
-        if watch.collector not in collectors:
-            _not_seen(db, watch, f"the {watch.collector} collector is not running")
+    for (gone,) in db.execute("SELECT DISTINCT collector FROM watched").fetchall():
+        if gone not in collectors:
+            for watch in watched.load_all(db, collector=gone).values():
+                _not_seen(db, watch, f"the {gone} collector is not running")
 
 
 def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> Watch:
@@ -60,7 +61,7 @@ def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> W
         return replace(watch, presence=presence, problem=best.reason)
 
     watch = replace(
-        watch.aged(best.power_on_hours, now),
+        watch.past_clock_step(best, now).aged(best.power_on_hours, now),
         presence=DriveState.ASLEEP if best.asleep else DriveState.ACTIVE,
         problem="",
         read_at=now,

@@ -6,12 +6,13 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from sqlite3 import Connection
 
-from driveward._errors import StoreError
+from driveward._errors import DamagedStoreError, ForeignStoreError, StoreError
 from driveward._store import schema
 
 FILE_NAME = "driveward.db"
 
 _BUSY_SECONDS = 60.0
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 @contextmanager
@@ -28,7 +29,8 @@ def open_store(state_dir: Path | None, *, create: bool = True) -> Iterator[Conne
             db.execute("PRAGMA synchronous = FULL")
             yield db
     except sqlite3.DatabaseError as error:
-        raise StoreError(f"{path}: {error}") from error
+        damaged = (getattr(error, "sqlite_errorcode", 0) & 0xFF) in _DAMAGE
+        raise (DamagedStoreError if damaged else StoreError)(f"{path}: {error}") from error
 
 
 def make_state_dir(state_dir: Path) -> None:
@@ -69,6 +71,13 @@ def reading(db: Connection) -> Iterator[None]:
         yield
 
 
+def plain_rows(db: Connection, query: str, *values: object) -> sqlite3.Cursor:
+    """As tuples, which are quicker than rows with names."""
+    cursor = db.cursor()
+    cursor.row_factory = None
+    return cursor.execute(query, values)
+
+
 def revision(db: Connection) -> int:
     return int(db.execute("SELECT revision FROM meta").fetchone()[0])
 
@@ -95,9 +104,10 @@ def _unusable(state_dir: Path, error: OSError) -> StoreError:
 
 
 def _migrate(db: Connection, path: Path | str) -> None:
-    if _version(db, path) == len(schema.MIGRATIONS):
+    version = _version(db, path)
+    db.execute("PRAGMA journal_mode = WAL")  # A restored backup is not in that mode yet.
+    if version == len(schema.MIGRATIONS):
         return
-    db.execute("PRAGMA journal_mode = WAL")
     with db:
         db.execute("BEGIN IMMEDIATE")
         # Asked again under the lock: another process may have been first.
@@ -114,9 +124,11 @@ def _version(db: Connection, path: Path | str) -> int:
            FROM pragma_user_version, pragma_application_id"""
     ).fetchone()
     if tables and owner != schema.APPLICATION_ID:
-        raise StoreError(f"{path} is another program's database; move it, or change state_dir")
+        raise ForeignStoreError(
+            f"{path} is another program's database; move it, or change state_dir"
+        )
     if version > len(schema.MIGRATIONS):
-        raise StoreError(
+        raise ForeignStoreError(
             f"{path} has schema version {version}, and this driveward knows up to "
             f"{len(schema.MIGRATIONS)}; upgrade driveward. The store was not changed"
         )

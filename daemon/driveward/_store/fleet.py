@@ -1,10 +1,27 @@
 """Reading the watched drives back."""
 
-from collections.abc import Collection
+import json
+from collections.abc import Collection, Mapping
+from functools import lru_cache
 from sqlite3 import Connection
+from types import MappingProxyType
 
-from driveward._model.status import DriveStatus, EventKind
-from driveward._store import advice, events, incidents, watched
+from driveward._model.observations import DriveState
+from driveward._model.status import DriveStatus, EventKind, IncidentCount
+from driveward._store import advice, events, incidents
+from driveward._store.database import plain_rows
+from driveward._store.watched import duty_cycle
+
+# The first columns are the first fields of `DriveStatus`.
+_FLEET = """
+    SELECT id, name, coalesce(nullif(host, ''), ?), model, serial, wwn, kind, firmware,
+           capacity_bytes, problem, watched_since, read_at, reported_hours, age_hours,
+           weak_identity, simulated, presence, health_passed, paths, reasons, counters, collector,
+           age_hours - first_age_hours, aged_at - first_aged_at
+    FROM drives JOIN watched ON drive = id ORDER BY name
+"""
+_STATES = {state.value: state for state in DriveState}
+_NO_INCIDENTS: Mapping[str, IncidentCount] = MappingProxyType({})
 
 
 def read_fleet(
@@ -14,46 +31,40 @@ def read_fleet(
 
     Left out are the drives retired before `retired_since`, and those of the `unheard` collectors.
     """
-    watches = watched.load_all(db)
     failures = events.by_drive(db, EventKind.FAILURE)
     replacements = events.by_drive(db, EventKind.REPLACEMENT)
     acknowledgements = events.by_drive(db, EventKind.ACKNOWLEDGEMENT, last=True)
     advised, complaints = advice.read_all(db), incidents.by_drive(db)
     fleet = []
-    for row in db.execute("SELECT drives.* FROM watched JOIN drives ON drive = id ORDER BY name"):
-        watch, replacement = watches[row["id"]], replacements.get(row["id"])
-        long_retired = replacement and (replacement.time or 0.0) < retired_since
-        if long_retired or watch.collector in unheard:
+    for row in plain_rows(db, _FLEET, host):
+        weak, simulated, presence, passed, paths, reasons, counters, collector = row[14:22]
+        drive, replacement = row[0], replacements.get(row[0])
+        if collector in unheard or (replacement and (replacement.time or 0.0) < retired_since):
             continue
-        fleet.append(
-            DriveStatus(
-                id=row["id"],
-                name=row["name"],
-                host=watch.host or host,
-                devices=tuple(watch.paths),
-                model=row["model"],
-                serial=row["serial"],
-                wwn=row["wwn"],
-                kind=row["kind"],
-                firmware=row["firmware"],
-                capacity_bytes=row["capacity_bytes"],
-                weak_identity=bool(row["weak_identity"]),
-                simulated=bool(row["simulated"]),
-                presence=watch.presence,
-                problem=watch.problem,
-                failure=failures.get(row["id"]),
-                replacement=replacement,
-                acknowledgement=acknowledgements.get(row["id"]),
-                last_advised=advised.get(row["id"]),
-                watched_since=watch.watched_since,
-                read_at=watch.read_at,
-                reported_hours=watch.reported_hours,
-                age_hours=watch.age_hours,
-                duty_cycle=watch.duty_cycle,
-                health_passed=watch.health_passed,
-                reasons=tuple(watch.reasons),
-                incidents=complaints.get(row["id"], {}),
-                counters=watch.counters,
-            )
+        rest = (
+            bool(weak),
+            bool(simulated),
+            _STATES[presence],
+            None if passed is None else bool(passed),
+            _keys(paths),
+            _keys(reasons),
+            _counters(counters),
+            duty_cycle(*row[22:]),
+            failures.get(drive),
+            replacement,
+            acknowledgements.get(drive),
+            advised.get(drive),
+            complaints.get(drive, _NO_INCIDENTS),
         )
+        fleet.append(DriveStatus._make(row[:14] + rest))
     return fleet
+
+
+@lru_cache(maxsize=4096)
+def _keys(document: str) -> tuple[str, ...]:
+    return tuple(json.loads(document))
+
+
+@lru_cache(maxsize=4096)
+def _counters(document: str) -> Mapping[str, float]:
+    return MappingProxyType(json.loads(document))

@@ -16,7 +16,7 @@ class Links:
     """The drives of one host."""
 
     def __init__(self, db: Connection, host: str) -> None:
-        watches = watched.load_all(db)
+        watches = watched.load_all(db, host=host)
         self._serials: dict[int, str] = {}
         self._by_device: dict[str, list[Watch]] = defaultdict(list)
         query = "SELECT id, serial FROM drives JOIN watched ON drive = id WHERE host = ?"

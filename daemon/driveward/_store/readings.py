@@ -7,6 +7,7 @@ from driveward._durations import DAY, YEAR
 
 # Beyond each age, one value is kept for each period.
 _THINNING = ((7 * DAY, DAY), (400 * DAY, 30 * DAY), (10 * YEAR, YEAR))
+_CONDITIONS_KEPT = 1000
 
 
 def add(db: Connection, drive: int, time: float, counters: Mapping[str, float]) -> bool:
@@ -46,3 +47,21 @@ def thin(db: Connection, now: float) -> None:
                    WHERE earlier IS NOT NULL AND later / :period = time / :period)""",
             {"before": now - age, "period": int(period)},
         )
+    _thin_conditions(db)
+
+
+def _thin_conditions(db: Connection) -> None:
+    """Only a counter that flickers makes so many. Of its older rows, one a week stays."""
+    db.execute(
+        """DELETE FROM conditions WHERE id IN (
+               SELECT id FROM (
+                   SELECT id, CAST(age_hours / 168 AS INTEGER) AS week,
+                          CAST(lead(age_hours) OVER own / 168 AS INTEGER) AS week_before,
+                          row_number() OVER own AS from_last
+                   FROM conditions
+                   WHERE drive IN (
+                       SELECT drive FROM conditions GROUP BY drive HAVING count(*) > :kept)
+                   WINDOW own AS (PARTITION BY drive ORDER BY age_hours DESC, id DESC))
+               WHERE from_last > :kept AND week = week_before)""",
+        {"kept": _CONDITIONS_KEPT},
+    )

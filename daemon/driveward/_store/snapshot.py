@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from sqlite3 import Connection
 from types import MappingProxyType
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from driveward._model.observations import DriveKind
 from driveward._model.snapshot import Conditions, Drives, Lifetimes, Roster, Snapshot
 from driveward._model.status import DriveStatus
 from driveward._store import arrays, repairs, units
+from driveward._store.database import plain_rows
 
 T = TypeVar("T", bound=np.generic)
 
@@ -73,7 +74,7 @@ def take_snapshot(
 
 def read_lifetimes(db: Connection) -> dict[str, Lifetimes]:
     models: dict[str, _Service] = defaultdict(_Service)
-    for drive, model, kind, simulated, entry, end, failure_age in db.execute(_SERVICE):
+    for drive, model, kind, simulated, entry, end, failure_age in plain_rows(db, _SERVICE):
         service = models[model_key(model)]
         service.known.add(drive)
         service.kinds[kind] += 1
@@ -103,46 +104,39 @@ def _lifetimes(service: _Service) -> Lifetimes:
 
 
 def _drives(fleet: Sequence[DriveStatus]) -> Drives:
-    counters = {*COUNTER_METRICS, *(name for drive in fleet for name in drive.counters)}
-    accepted = [drive.acknowledgement for drive in fleet]
+    columns = zip(DriveStatus._fields, zip(*fleet, strict=True), strict=False)
+    own: Mapping[str, tuple[Any, ...]] = defaultdict(tuple, columns)
+    accepted = own["acknowledgement"]
+    texts = ("name", "host", "model", "serial", "kind")
+    numbers = ("capacity_bytes", "watched_since", "read_at", "age_hours", "duty_cycle")
+    copied: dict[str, Any] = {name: _column(own[name], np.str_) for name in texts}
+    copied |= {name: _column(own[name], np.float64) for name in (*numbers, "last_advised")}
     return Drives(
-        id=_column((drive.id for drive in fleet), np.int64),
-        last_advised=_column((drive.last_advised for drive in fleet), np.float64),
+        **copied,
+        id=_column(own["id"], np.int64),
+        device=_column((devices[0] for devices in own["devices"]), np.str_),
+        model_key=_column(map(model_key, own["model"]), np.str_),
+        state=_column((drive.state for drive in fleet), np.str_),
+        failed_at=_column((event and event.time for event in own["failure"]), np.float64),
+        counters=_columns(own["counters"], COUNTER_METRICS),
         acknowledged_at=_column((event and event.time for event in accepted), np.float64),
-        acknowledged=_columns(
-            [event.counters if event else {} for event in accepted], CONDITION_COUNTERS
-        ),
-        name=_column((drive.name for drive in fleet), np.str_),
-        host=_column((drive.host for drive in fleet), np.str_),
-        device=_column((drive.devices[0] for drive in fleet), np.str_),
-        model=_column((drive.model for drive in fleet), np.str_),
-        model_key=_column((model_key(drive.model) for drive in fleet), np.str_),
-        serial=_column((drive.serial for drive in fleet), np.str_),
-        kind=_column((drive.kind for drive in fleet), np.str_),
-        capacity_bytes=_column((drive.capacity_bytes for drive in fleet), np.float64),
-        state=_column((drive.state.value for drive in fleet), np.str_),
-        watched_since=_column((drive.watched_since for drive in fleet), np.float64),
-        read_at=_column((drive.read_at for drive in fleet), np.float64),
-        failed_at=_column((drive.failure and drive.failure.time for drive in fleet), np.float64),
-        age_hours=_column((drive.age_hours for drive in fleet), np.float64),
-        duty_cycle=_column((drive.duty_cycle for drive in fleet), np.float64),
-        counters=_columns([drive.counters for drive in fleet], sorted(counters)),
+        acknowledged=_columns([e.counters if e else {} for e in accepted], CONDITION_COUNTERS),
     )
 
 
 def _roster(db: Connection) -> Roster:
-    rows = db.execute(
-        """SELECT id, model, serial,
-                  coalesce(age_hours, (SELECT max(exit_hours) FROM spans WHERE drive = id)),
-                  coalesce(aged_at, recorded_until)
-           FROM drives LEFT JOIN watched ON watched.drive = id ORDER BY id"""
-    ).fetchall()
+    query = """
+        SELECT id, model, serial,
+               coalesce(age_hours, (SELECT max(exit_hours) FROM spans WHERE drive = id)),
+               coalesce(aged_at, recorded_until)
+        FROM drives LEFT JOIN watched ON watched.drive = id ORDER BY id"""
+    ids, models, serials, ages, times = _transposed(db, query)
     return Roster(
-        id=_column((row[0] for row in rows), np.int64),
-        model_key=_column((model_key(row[1]) for row in rows), np.str_),
-        serial=_column((row[2] for row in rows), np.str_),
-        age_hours=_column((row[3] for row in rows), np.float64),
-        seen_at=_column((row[4] for row in rows), np.float64),
+        id=_column(ids, np.int64),
+        model_key=_column(map(model_key, models), np.str_),
+        serial=_column(serials, np.str_),
+        age_hours=_column(ages, np.float64),
+        seen_at=_column(times, np.float64),
     )
 
 
@@ -150,27 +144,37 @@ def _conditions(db: Connection) -> Conditions:
     query = "SELECT drive, age_hours, counters FROM conditions ORDER BY drive, age_hours, id"
     # Most drives are in one of a few conditions, so each is decoded only once.
     distinct: dict[str, int] = {}
-    rows = [
-        (drive, age, distinct.setdefault(text, len(distinct)))
-        for drive, age, text in db.execute(query)
-    ]
+    rows = np.fromiter(
+        (
+            (drive, age, distinct.setdefault(text, len(distinct)))
+            for drive, age, text in plain_rows(db, query)
+        ),
+        [("drive", np.int64), ("age", np.float64), ("which", np.intp)],
+    )
     decoded = _columns([json.loads(text) for text in distinct], CONDITION_COUNTERS)
-    which = _column((row[2] for row in rows), np.int64)
     return Conditions(
-        drive_id=_column((row[0] for row in rows), np.int64),
-        age_hours=_column((row[1] for row in rows), np.float64),
+        drive_id=_frozen(rows["drive"].copy()),
+        age_hours=_frozen(rows["age"].copy()),
         counters=MappingProxyType(
-            {name: _frozen(values[which]) for name, values in decoded.items()}
+            {name: _frozen(values[rows["which"]]) for name, values in decoded.items()}
         ),
     )
 
 
+def _transposed(db: Connection, query: str) -> list[tuple[Any, ...]]:
+    rows = plain_rows(db, query)
+    return list(zip(*rows, strict=True)) or [()] * len(rows.description)
+
+
 def _columns(
-    rows: Sequence[Mapping[str, float]], names: Iterable[str]
+    rows: Sequence[Mapping[str, float]], always: Iterable[str]
 ) -> Mapping[str, NDArray[np.float64]]:
-    return MappingProxyType(
-        {name: _column((row.get(name) for row in rows), np.float64) for name in names}
-    )
+    """A column for each name in any row. Those that none has share one."""
+    unknown = _frozen(np.full(len(rows), np.nan))
+    columns = dict.fromkeys(always, unknown)
+    for name in set[str]().union(*rows):
+        columns[name] = _frozen(np.fromiter((row.get(name, np.nan) for row in rows), np.float64))
+    return MappingProxyType(columns)
 
 
 def _column(values: Iterable[object], kind: type[T]) -> NDArray[T]:

@@ -1,11 +1,11 @@
 """The last poll of each watched drive, and its age as checked against the clock."""
 
 import json
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from sqlite3 import Connection, Row
 
 from driveward._durations import DAY, HOUR
-from driveward._model.observations import DriveState, Poll
+from driveward._model.observations import DriveState, Poll, Reading
 from driveward._store.spans import OLDEST_HOURS
 
 _JSON_COLUMNS = ("paths", "reasons", "counters")
@@ -50,6 +50,22 @@ class Watch:
         step = reported - self.reported_hours
         return max(-step, step - max(0.0, now - self.aged_at) / HOUR, 0.0)
 
+    def past_clock_step(self, reading: Reading, now: float) -> "Watch":
+        """A step of the clock must not pass for time switched off, or the duty cycle would fall.
+
+        A drive that counts neither hours nor a power cycle over more than a day shows such a step.
+        """
+        if None in (reading.power_on_hours, self.reported_hours) or self.aged_at is None:
+            return self
+        powered = max(0.0, (reading.power_on_hours or 0.0) - (self.reported_hours or 0.0)) * HOUR
+        stayed_on = reading.counters.get("power_cycles", -1) == self.counters.get("power_cycles")
+        step = now - self.aged_at - powered
+        leapt = step > DAY and stayed_on and self.presence is DriveState.ACTIVE
+        if not (leapt or (now < self.aged_at and powered < DAY)):
+            return self
+        first = self.first_aged_at and self.first_aged_at + step
+        return replace(self, aged_at=self.aged_at + step, first_aged_at=first)
+
     def aged(self, reported: float | None, now: float) -> "Watch":
         """Age follows the drive's counter, and the clock where that wraps, resets or leaps."""
         if reported is None:
@@ -67,20 +83,30 @@ class Watch:
 
     @property
     def duty_cycle(self) -> float:
-        """The share of the time for which it is powered on; 1 until a week has been seen."""
         if self.age_hours is None or self.first_age_hours is None:
             return 1.0
         seconds = (self.aged_at or 0.0) - (self.first_aged_at or 0.0)
-        if seconds < _DUTY_KNOWN_AFTER:
-            return 1.0
-        powered = self.age_hours - self.first_age_hours
-        if powered + _COUNTER_STEP_HOURS >= seconds / HOUR:
-            return 1.0
-        return max(_LEAST_DUTY, powered * HOUR / seconds)
+        return duty_cycle(self.age_hours - self.first_age_hours, seconds)
 
 
-def load_all(db: Connection) -> dict[int, Watch]:
-    return {row["drive"]: _watch(row) for row in db.execute("SELECT * FROM watched")}
+_COLUMNS = [column.name for column in fields(Watch)]
+_SAVE = f"REPLACE INTO watched ({', '.join(_COLUMNS)}) VALUES (:{', :'.join(_COLUMNS)})"
+
+
+def duty_cycle(powered_hours: float | None, seconds: float | None) -> float:
+    """The share of the time for which it was powered on; 1 until a week has been seen."""
+    if powered_hours is None or seconds is None or seconds < _DUTY_KNOWN_AFTER:
+        return 1.0
+    if powered_hours + _COUNTER_STEP_HOURS >= seconds / HOUR:
+        return 1.0
+    return max(_LEAST_DUTY, powered_hours * HOUR / seconds)
+
+
+def load_all(db: Connection, **same: str) -> dict[int, Watch]:
+    """Those with these values in these columns."""
+    where = " AND ".join(["1", *(f"{column} = :{column}" for column in same)])
+    rows = db.execute(f"SELECT * FROM watched WHERE {where}", same)
+    return {row["drive"]: _watch(row) for row in rows}
 
 
 def load(db: Connection, drive: int) -> Watch | None:
@@ -89,9 +115,7 @@ def load(db: Connection, drive: int) -> Watch | None:
 
 
 def save(db: Connection, watch: Watch) -> None:
-    values = asdict(watch) | {name: json.dumps(getattr(watch, name)) for name in _JSON_COLUMNS}
-    names = [column.name for column in fields(Watch)]
-    db.execute(f"REPLACE INTO watched ({', '.join(names)}) VALUES (:{', :'.join(names)})", values)
+    db.execute(_SAVE, vars(watch) | {name: json.dumps(vars(watch)[name]) for name in _JSON_COLUMNS})
 
 
 def _watch(row: Row) -> Watch:

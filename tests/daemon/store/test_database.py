@@ -3,8 +3,9 @@ from contextlib import closing
 
 import pytest
 
+import crashes
 from driveward._errors import StoreError
-from driveward._store import readings, schema
+from driveward._store import conditions, readings, schema
 from driveward._store.database import FILE_NAME, open_store, writing
 from support.store import DAY, HOUR, START, Bench, life, reading
 
@@ -96,3 +97,32 @@ def test_thinning_keeps_the_first_value_the_last_week_and_one_value_a_day_or_mon
     assert kept[0] == (START, 0)
     assert sum(time >= now - 7 * DAY for time, _ in kept) == 7 * 24
     assert len(kept) == pytest.approx(7 * 24 + (400 - 7) + (3 * 365 - 400) / 30, abs=4)
+
+
+def test_the_rows_of_a_counter_that_flickers_are_thinned_to_one_a_week(bench):
+    bench.poll(reading("A"))
+    for hour in range(3000):
+        conditions.add(bench.db, 1, hour, conditions.encode({"pending_sectors": hour % 2}))
+    readings.thin(bench.db, bench.now)
+    kept = bench.snapshot.conditions.age_hours.tolist()
+    assert kept == [*range(0, 2000, 168), *range(2000, 3000)]
+
+
+@pytest.mark.parametrize("step_hours", [400 * 24, -400 * 24])
+def test_a_step_of_the_clock_changes_neither_a_drive_s_age_nor_its_duty_cycle(bench, step_hours):
+    def poll(day, after_hours):
+        drive = reading("A", hours=1000 + 12 * day, counters={"power_cycles": 5 + day})
+        bench.poll(drive, after_hours=after_hours)
+
+    for day in range(20):
+        poll(day, 24)
+    poll(19, step_hours)
+    poll(20, 24)
+    (drive,) = bench.fleet
+    assert (drive.age_hours, drive.duty_cycle) == (1240, 0.5)
+
+
+@pytest.mark.parametrize("work", [crashes.polling, crashes.importing, crashes.migrating])
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_after_a_kill_the_store_opens_and_no_acknowledged_event_is_lost_or_doubled(work):
+    assert crashes.trial(work, kills=3) == []

@@ -126,7 +126,7 @@ def _rates(stripes: Sequence[Redundancy], hazards: Sequence[ArrayLike], parity: 
             rates[:, at, states[waiting, rebuilding + 1]] = failing[:, lost] * at_once
             rates[:, at, states[waiting + 1, rebuilding]] = failing[:, lost] * ~at_once
         if waiting:
-            delivery = waiting / np.where(wait > 0, wait, rebuild)
+            delivery = waiting / (wait + rebuild * (wait == 0))
             rates[:, at, states[waiting - 1, rebuilding + 1]] = delivery
         if rebuilding:
             done, unread = (
