@@ -46,6 +46,11 @@ def ata(serial, *, model="ACME HD4000", hours=10_000, passed=True, raw=None, **m
     }
 
 
+def attribute(number, name, raw, shown=None, *, value=100):
+    raw = {"value": raw, "string": shown or str(raw)}
+    return {"id": number, "name": name, "value": value, "worst": value, "thresh": 10, "raw": raw}
+
+
 def nvme(serial, **log):
     log = {"critical_warning": 0, "percentage_used": 3, "media_errors": 0} | log
     return {
@@ -95,9 +100,12 @@ class StandIn:
     def scan_with(self, text):
         self._write("scan", text)
 
-    def _list(self):
-        devices = [{"name": f"/dev/{name}", "type": kind} for name, kind in self._types.items()]
+    def scan_finds(self, *paths_and_types):
+        devices = [{"name": path, "type": kind} for path, kind in paths_and_types]
         self.scan_with(self._printing({"smartctl": {"exit_status": 0}, "devices": devices}))
+
+    def _list(self):
+        self.scan_finds(*((f"/dev/{name}", kind) for name, kind in self._types.items()))
 
     def _printing(self, document):
         status = document["smartctl"]["exit_status"]

@@ -1,4 +1,5 @@
 import json
+import os
 import shlex
 import subprocess
 
@@ -6,9 +7,10 @@ import pytest
 
 from driveward.plugin import NoReading, PluginError, Reading, UnavailableError
 from driveward_plugins.collectors import _processes
-from driveward_plugins.collectors.smartctl._discovery import read_scan
 from driveward_plugins.collectors.smartctl._plugin import SmartctlCollector, SmartctlSettings
-from support.smartctl import ata
+from support.smartctl import STANDBY, ata, message
+
+REPORT = "--json -i -H -A -l error -l selftest -l ssd"
 
 
 def collector(host, **settings):
@@ -28,9 +30,9 @@ def test_each_drive_is_asked_once_with_its_type_known_and_is_not_woken(host):
     assert len(list(collector(host).collect())) == 3
     assert sorted(host.smartctl.calls) == [
         "--json --scan",
-        "--json -i -H -A -l error -n standby,3 -d nvme /dev/nvme0",
-        "--json -i -H -A -l error -n standby,3 -d sat /dev/sda",
-        "--json -i -H -A -l error -n standby,3 /dev/sdb",
+        f"{REPORT} -n standby,3 -d nvme /dev/nvme0",
+        f"{REPORT} -n standby,3 -d sat /dev/sda",
+        f"{REPORT} -n standby,3 /dev/sdb",
     ]
     list(collector(host, wake=True).collect())
     assert "standby" not in host.smartctl.calls[-1]
@@ -56,19 +58,151 @@ def test_the_real_smartctl_s_replay_comes_through_the_whole_collector(host, data
     assert (reading.drive.serial, reading.health_passed) == ("WD-WMAZA0075739", False)
 
 
-def test_drives_behind_one_controller_have_names_and_slots_of_their_own(tmp_path):
-    (tmp_path / "disk/by-path").mkdir(parents=True)
-    (tmp_path / "disk/by-path/pci-1-ata-2").symlink_to("../../sda")
-    (tmp_path / "disk/by-path/pci-3-nvme-1").symlink_to("../../nvme0n1")
-    listed = [("/dev/sda", "sat"), ("/dev/nvme0", "nvme"), ("/dev/bus/0", "megaraid,3")]
-    scan = json.dumps({"devices": [{"name": name, "type": kind} for name, kind in listed]})
-    assert [
-        (d.name, d.location) for d in read_scan(scan.encode(), dev_root=tmp_path, sys_root=tmp_path)
-    ] == [
-        ("/dev/sda", "pci-1-ata-2"),
-        ("/dev/nvme0", "pci-3-nvme-1"),
-        ("/dev/bus/0:megaraid,3", ""),
+def link(host, name, target):
+    path = host.folder / "dev/disk" / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.symlink_to(f"../../{target}")
+
+
+def asked(host):
+    """What came after the options that every poll has."""
+    return sorted(call.partition("standby,3 ")[2] for call in host.smartctl.calls if "-A" in call)
+
+
+def test_drives_behind_a_megaraid_have_names_of_their_own_and_its_volume_is_no_drive(host):
+    link(host, "by-path/pci-1-ata-2", "sda")
+    link(host, "by-path/pci-3-nvme-1", "nvme0n1")
+    host.write("sys/block/sdb/device/vendor", "DELL    \n")
+    host.write("sys/block/sdb/device/model", "PERC H730P Mini \n")
+    host.smartctl.scan_finds(
+        ("/dev/sda", "scsi"),
+        ("/dev/sdb", "scsi"),
+        ("/dev/nvme0", "nvme"),
+        ("/dev/bus/0", "megaraid,3"),
+        ("/dev/bus/0", "sat+megaraid,4"),
+    )
+    assert {poll.device: poll.location for poll in collector(host).collect()} == {
+        "/dev/sda": "pci-1-ata-2",
+        "/dev/nvme0": "pci-3-nvme-1",
+        "/dev/bus/0:megaraid,3": "",
+        "/dev/bus/0:megaraid,4": "",
+    }
+
+
+def test_the_config_adds_devices_and_corrects_types(host):
+    link(host, "by-id/usb-ACME_1-0:0", "sdb")
+    for name in ("sda", "sdb", "twa0"):
+        host.smartctl.plug(name, ata(name))
+    host.smartctl.scan_finds(("/dev/sda", "scsi"), ("/dev/sdb", "scsi"))
+    devices = [
+        {"path": "/dev/sda", "type": "cciss,0-1"},
+        {"path": "/dev/disk/by-id/usb-ACME_1-0:0", "type": "sat,12"},
+        {"path": "/dev/twa0", "type": "3ware,5"},
     ]
+    polls = by_device(collector(host, devices=devices).collect())
+    assert sorted(polls) == [
+        "/dev/sda:cciss,0",
+        "/dev/sda:cciss,1",
+        "/dev/sdb",
+        "/dev/twa0:3ware,5",
+    ]
+    assert asked(host) == [
+        "-d 3ware,5 /dev/twa0",
+        "-d cciss,0 /dev/sda",
+        "-d cciss,1 /dev/sda",
+        "-d sat,12 /dev/sdb",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("device", "fix"),
+    [
+        ('path = "--smart=off"', "full path"),
+        ('path = "/dev/sda", type = "sat; reboot"', "a type for smartctl's -d"),
+        ('path = "/dev/sda", type = "cciss,7-0"', "lower number"),
+        ('path = "/dev/sda", type = "jmb39x,0"', "only reads"),
+    ],
+)
+def test_a_bad_device_in_the_config_is_refused_with_the_fix(host, device, fix):
+    host.configure(f"devices = [{{ {device} }}]")
+    assert fix in host.refusal("check-config")
+
+
+@pytest.mark.parametrize(
+    ("patterns", "left"),
+    [
+        ({"include": ["/dev/sd*"]}, ["/dev/sda", "/dev/sdb"]),
+        ({"include": ["sd?"], "exclude": ["/dev/disk/by-id/usb-*"]}, ["/dev/sda"]),
+        ({"exclude": ["sd*", "*:megaraid,1"]}, ["/dev/bus/0:megaraid,2"]),
+    ],
+)
+def test_patterns_choose_among_the_scanned_devices(host, patterns, left):
+    link(host, "by-id/usb-ACME_1-0:0", "sdb")
+    behind = [("/dev/bus/0", f"megaraid,{number}") for number in (1, 2)]
+    host.smartctl.scan_finds(("/dev/sda", "scsi"), ("/dev/sdb", "scsi"), *behind)
+    assert sorted(by_device(collector(host, **patterns).collect())) == left
+    assert len(asked(host)) == len(left)
+
+
+@pytest.mark.parametrize(
+    ("first", "state", "calls", "read"),
+    [
+        (ata("A"), "running", ["sda"], ["sda", "sdb"]),
+        (ata("A"), "offline", ["sdb"], ["sda", "sdb"]),
+        (STANDBY, "running", ["sda"], []),
+        (message("No such device", 2), "running", ["sda", "sdb"], ["sdb"]),
+    ],
+)
+def test_a_multipath_drive_is_asked_by_one_path_that_works(host, first, state, calls, read):
+    host.write("sys/block/dm-0/dm/uuid", "mpath-35000c500a1\n")
+    host.write("sys/block/sda/device/state", state)
+    for name, document in {"sda": first, "sdb": ata("A")}.items():
+        host.write(f"sys/block/{name}/holders/dm-0", "")
+        host.smartctl.plug(name, document, type="scsi")
+    polls = by_device(collector(host).collect())
+    assert asked(host) == [f"/dev/{name}" for name in calls]
+    assert sorted(polls) == ["/dev/sda", "/dev/sdb"]
+    assert sorted(name[5:] for name in polls if isinstance(polls[name], Reading)) == read
+
+
+def test_two_disks_under_one_logical_volume_are_both_asked(host):
+    host.write("sys/block/dm-0/dm/uuid", "LVM-abc\n")
+    for name in ("sda", "sdb"):
+        host.write(f"sys/block/{name}/holders/dm-0", "")
+        host.smartctl.plug(name, ata(name))
+    assert {poll.drive.serial for poll in collector(host).collect()} == {"sda", "sdb"}
+
+
+@pytest.fixture
+def sudo(host, monkeypatch):
+    def install(script):
+        host.write("path/sudo", f"#!/bin/sh\n{script}").chmod(0o755)
+        monkeypatch.setenv("PATH", str(host.folder / "path"), prepend=os.pathsep)
+
+    return install
+
+
+def test_under_sudo_a_hung_poll_times_out_although_it_may_not_be_killed(host, sudo, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    sudo('[ "$1" = -n ] && shift && exec "$@"')
+    host.smartctl.script("sda", "exec sleep 600")
+    host.smartctl.plug("sdb", ata("B"))
+    polling = collector(host, sudo=True, timeout="1s")
+    with monkeypatch.context() as owned_by_root:
+        owned_by_root.setattr(os, "killpg", refuse)
+        first, second = by_device(polling.collect()), by_device(polling.collect())
+    polling.close()
+    assert "did not answer within 1 s" in first["/dev/sda"].reason
+    assert "still stuck" in second["/dev/sda"].reason
+    assert second["/dev/sdb"].health_passed
+
+
+def test_sudo_s_refusal_is_passed_on(host, sudo):
+    sudo("echo 'sudo: a password is required' >&2; exit 1")
+    with pytest.raises(PluginError, match="a password is required"):
+        list(collector(host, sudo=True).collect())
 
 
 def test_polls_run_side_by_side_up_to_the_limit(host):

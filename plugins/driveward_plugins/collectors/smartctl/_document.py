@@ -4,15 +4,26 @@ import json
 import math
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeAlias
+
+Counter: TypeAlias = tuple[str, float | None]
+"""A counter's name, and its value where the drive reports one."""
+
+_OPENING = re.compile(r"^[ \t]*(?=\{|\[\s*\{)", re.MULTILINE)
 
 
 class GarbledError(ValueError):
-    """The output is not smartctl's JSON."""
+    """The output cannot be understood. The message goes on from the word "smartctl"."""
+
+
+class NoJsonError(GarbledError):
+    """This smartctl does not know `--json`."""
 
 
 class Node:
     """A place in the document. What is absent or of another type reads as nothing."""
+
+    __slots__ = ("_value",)
 
     def __init__(self, value: Any) -> None:
         self._value = value
@@ -26,6 +37,10 @@ class Node:
     def __bool__(self) -> bool:
         return self._value is not None
 
+    def items(self) -> Iterator[tuple[str, "Node"]]:
+        keys = self._value if isinstance(self._value, dict) else ()
+        return ((key, self[key]) for key in keys)
+
     @property
     def text(self) -> str:
         return self._value.strip() if isinstance(self._value, str) else ""
@@ -37,7 +52,7 @@ class Node:
     @property
     def number(self) -> float | None:
         """smartctl writes some numbers as strings. None that it writes is over 128 bits."""
-        if isinstance(self._value, bool):
+        if self._value is None or isinstance(self._value, bool):
             return None
         try:
             number = float(self._value)
@@ -49,16 +64,30 @@ class Node:
 def read_document(output: bytes) -> Node:
     """Some releases print text before the JSON, and standard error may add some after it."""
     text = output.decode(errors="replace")
-    start = re.search(r"^\s*?\{", text, re.MULTILINE)
-    if not start:
-        lines = [line.strip() for line in text.splitlines() if line.strip()]
-        if "UNRECOGNIZED OPTION" in text:
-            raise GarbledError("is older than 7.0, and has no JSON output")
-        raise GarbledError(
-            f"printed no JSON, but {lines[-1][:120]!r}" if lines else "printed nothing"
-        )
-    try:
-        value, _ = json.JSONDecoder().raw_decode(text, start.end() - 1)
-    except (ValueError, RecursionError) as error:
-        raise GarbledError(f"printed broken JSON ({error})") from error
-    return Node(value)
+    for document in read_documents(text):
+        return document
+    if "UNRECOGNIZED OPTION" in text:
+        raise NoJsonError("is older than 7.0, and has no JSON output")
+    raise unexpected(text, "JSON")
+
+
+def read_documents(text: str) -> Iterator[Node]:
+    """Those that start a line or follow one another, and the members of a list of them."""
+    while opening := _OPENING.search(text):
+        try:
+            value, end = json.JSONDecoder().raw_decode(text, opening.end())
+        except (ValueError, RecursionError) as error:
+            raise GarbledError(f"printed broken JSON ({error})") from error
+        yield from Node(value) if isinstance(value, list) else [Node(value)]
+        text = text[end:]
+
+
+def unexpected(text: str, wanted: str) -> GarbledError:
+    """The last line is where a program says why it gave up."""
+    last = text.strip().rpartition("\n")[2].strip()
+    return GarbledError(f"printed no {wanted}, but {last[:120]!r}" if last else "printed nothing")
+
+
+def messages(document: Node) -> list[str]:
+    said = (message["string"].text for message in document["smartctl"]["messages"])
+    return list(filter(None, said))

@@ -1,9 +1,11 @@
-"""From one run of smartctl to a reading, or to the reason why there is none."""
+"""From smartctl's document to a reading, or to the reason why there is none."""
 
 import re
 
 from driveward.plugin import Drive, DriveKind, NoReading, Reading
-from driveward_plugins.collectors.smartctl._document import GarbledError, Node, read_document
+from driveward_plugins.collectors.smartctl._attributes import attribute_hours, read_attributes
+from driveward_plugins.collectors.smartctl._document import Node, messages
+from driveward_plugins.collectors.smartctl._logs import self_test_reasons
 from driveward_plugins.collectors.smartctl._protocols import counters, verdict
 
 ASLEEP_STATUS = 3
@@ -15,7 +17,7 @@ _SPINNING_ATTRIBUTES = {"Spin_Up_Time", "Spin_Retry_Count", "Seek_Error_Rate"}
 _SOLID_ATTRIBUTES = re.compile("Wear|SSD|Erase|Program_Fail")
 
 
-def parse(output: bytes, status: int, *, device: str, location: str = "") -> Reading | NoReading:
+def parse(document: Node, status: int, *, device: str, location: str = "") -> Reading | NoReading:
     """The exit status is a bit mask that many healthy drives set, so whatever came is kept."""
 
     def unread(reason: str, *, asleep: bool = False, drive: Drive | None = None) -> NoReading:
@@ -23,19 +25,15 @@ def parse(output: bytes, status: int, *, device: str, location: str = "") -> Rea
             device=device, location=location, reason=reason, asleep=asleep, drive=drive
         )
 
-    try:
-        document = read_document(output)
-    except GarbledError as error:
-        return unread(f"smartctl {error}")
-    messages = [message["string"].text for message in document["smartctl"]["messages"]]
     passed, reasons = verdict(document)
-    drive, found = _drive(document), counters(document)
+    drive = _drive(document)
+    found = counters(document, drive.kind if drive else DriveKind.UNKNOWN)
 
     stated = document["smart_status"]["passed"].flag is not None
     if not stated and not found.keys() - {"temperature_celsius"}:
-        if status == ASLEEP_STATUS or any(map(_LOW_POWER.search, messages)):
+        if status == ASLEEP_STATUS or any(map(_LOW_POWER.search, messages(document))):
             return unread("it is in standby, and was left asleep", asleep=True)
-        return unread(_why_nothing(document, messages, status), drive=drive)
+        return unread(_why_nothing(document, status), drive=drive)
     if drive is None:
         return unread("smartctl gave neither a model nor a serial number")
     if not stated and status & _DISK_FAILING_BIT:
@@ -45,20 +43,20 @@ def parse(output: bytes, status: int, *, device: str, location: str = "") -> Rea
         location=location,
         drive=drive,
         health_passed=passed,
-        reasons=tuple(reasons),
+        reasons=(*reasons, *self_test_reasons(document)),
         power_on_hours=_power_on_hours(document),
         counters=found,
     )
 
 
-def _why_nothing(document: Node, messages: list[str], status: int) -> str:
-    if said := "; ".join(filter(None, messages)):
+def _why_nothing(document: Node, status: int) -> str:
+    if said := "; ".join(messages(document)):
         return said[:300].rstrip(".")
     if document["smart_support"]["available"].flag is False:
         return "it does not support SMART"
     if document["smart_support"]["enabled"].flag is False:
         return "SMART is switched off on it; `smartctl --smart=on` switches it on"
-    return f"smartctl gave no SMART data (exit status {status})"
+    return "smartctl gave no SMART data" + (f" (exit status {status})" if status else "")
 
 
 def _drive(document: Node) -> Drive | None:
@@ -98,7 +96,14 @@ def _kind(document: Node) -> DriveKind:
 
 
 def _power_on_hours(document: Node) -> float | None:
-    """`power_on_time` is already converted, where attribute 9 may be in minutes or packed."""
+    """`power_on_time` is already converted, but smartctl leaves it out for some packed values.
+
+    Under `-x` it comes from the device statistics, which can disagree with what a poll reads.
+    """
     time = document["power_on_time"]
     hours = time["hours"].number
-    return None if hours is None else hours + (time["minutes"].number or 0) / 60
+    stated = None if hours is None else hours + (time["minutes"].number or 0) / 60
+    if stated is not None and not document["ata_device_statistics"]:
+        return stated
+    counted = attribute_hours(read_attributes(document))
+    return stated if counted is None else counted

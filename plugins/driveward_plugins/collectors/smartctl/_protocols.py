@@ -1,22 +1,13 @@
 """Counters and verdicts, as each of ATA, SAS and NVMe gives them."""
 
-import re
 from collections.abc import Iterator
 
-from driveward_plugins.collectors.smartctl._document import Node
+from driveward.plugin import DriveKind
+from driveward_plugins.collectors.smartctl._attributes import ata_counters, read_attributes
+from driveward_plugins.collectors.smartctl._document import Counter, Node
+from driveward_plugins.collectors.smartctl._logs import log_counters
+from driveward_plugins.collectors.smartctl._wear import wear_counters
 
-Counter = tuple[str, float | None]
-
-# An id means what its name says: SSDs reuse ids for other things, and smartctl names those anew.
-_ATA_COUNTERS = {
-    5: ("reallocated_sectors", "Realloc|Retired"),
-    10: ("spin_retries", "Spin_Retry"),
-    187: ("reported_uncorrectable_errors", "Uncorr"),
-    188: ("command_timeouts", "Timeout"),
-    197: ("pending_sectors", "Pending"),
-    198: ("offline_uncorrectable_sectors", "Uncorr"),
-    199: ("crc_errors", "CRC"),
-}
 _NVME_UNIT_BYTES = 512_000
 _NVME_TEMPERATURE_BIT = 0x02
 _NVME_WARNINGS = {
@@ -32,8 +23,16 @@ _SCSI_WARNING = 0x0B
 _SCSI_SURROUNDINGS = {0x01, 0x02, 0x08, *range(0x0A, 0x12)}
 
 
-def counters(document: Node) -> dict[str, float]:
-    found = [*_common(document), *_ata(document), *_scsi(document), *_nvme(document)]
+def counters(document: Node, kind: DriveKind) -> dict[str, float]:
+    """The later of two wins. `-x` takes power cycles from a log that a poll does not read."""
+    found = [
+        ("power_cycles", document["power_cycle_count"].number),
+        *_ata(document, kind),
+        *_scsi(document),
+        *_nvme(document),
+        *log_counters(document),
+        *_temperature(document),
+    ]
     return {name: value for name, value in found if value is not None}
 
 
@@ -62,27 +61,18 @@ def verdict(document: Node) -> tuple[bool | None, list[str]]:
     return passed, reasons if passed is not None else ["it gives no verdict of its own", *reasons]
 
 
-def _common(document: Node) -> Iterator[Counter]:
-    yield "power_cycles", document["power_cycle_count"].number
+def _temperature(document: Node) -> Iterator[Counter]:
     sas = document["scsi_environmental_reports"]["temperature_1"]
     celsius = document["temperature"]["current"].number or sas["current"].number
     # Controllers answer 0, and drives 255, for "no sensor".
     yield "temperature_celsius", celsius if celsius and -60 < celsius < 150 else None
 
 
-def _ata(document: Node) -> Iterator[Counter]:
-    for attribute in document["ata_smart_attributes"]["table"]:
-        name, pattern = _ATA_COUNTERS.get(int(attribute["id"].number or 0), ("", ""))
-        if name and re.search(pattern, attribute["name"].text):
-            yield name, _ata_raw(name, attribute["raw"])
-
-
-def _ata_raw(name: str, raw: Node) -> float | None:
-    """Several numbers may be packed in one raw value. The string has them apart: `43 (0 43)`."""
-    if name == "command_timeouts" and raw["value"].number is not None:
-        return int(raw["value"].number or 0) & 0xFFFF  # The higher words count the longer ones.
-    leading = re.match(r"\d{1,15}\b", raw["string"].text)
-    return float(leading[0]) if leading else raw["value"].number
+def _ata(document: Node, kind: DriveKind) -> Iterator[Counter]:
+    attributes = read_attributes(document)
+    yield from ata_counters(attributes, document["model_name"].text)
+    if kind is not DriveKind.HDD:
+        yield from wear_counters(attributes, document)
 
 
 def _scsi(document: Node) -> Iterator[Counter]:

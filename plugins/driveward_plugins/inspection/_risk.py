@@ -1,0 +1,42 @@
+"""A drive's risk as the daemon would give it at first sight, on a host without history."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from driveward.plugin import Conditions, Context, DriveKind, Reading, model_key
+from driveward_plugins.estimators.lifetime._settings import LifetimeSettings, is_flash
+from driveward_plugins.estimators.lifetime.curve import LifeCurve
+from driveward_plugins.estimators.lifetime.forecast import forecast
+from driveward_plugins.estimators.lifetime.sample import Sample
+from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._trail import SOURCES, Trail
+
+_HORIZON_HOURS = 365 * 24.0
+
+
+class Risk(NamedTuple):
+    probability: float
+    lower: float
+    upper: float
+    basis: str
+
+
+def first_risk(context: Context, reading: Reading, age_hours: float) -> Risk:
+    model, kind = model_key(reading.drive.model), reading.drive.kind
+    curve = _curve(context.settings("lifetime", LifetimeSettings), model, kind)
+    drive, age = np.array([1]), np.array([age_hours])
+    counters = {
+        name: np.array([reading.counters.get(name, np.nan)])
+        for name in (*SOURCES, "spare_available_ratio")
+    }
+    trail = Trail(Conditions(drive_id=drive, age_hours=age, counters=counters))
+    forecaster = Forecaster(trail, {model: curve}, {model} if is_flash(model, kind) else set())
+    chance = forecaster.chance(model, trail.at(drive, age), _HORIZON_HOURS)
+    return Risk(chance.estimate.item(), chance.lower.item(), chance.upper.item(), curve.basis)
+
+
+@cache
+def _curve(settings: LifetimeSettings, model: str, kind: DriveKind) -> LifeCurve:
+    return forecast(Sample([]), settings.prior(model, kind))
