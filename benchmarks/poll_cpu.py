@@ -163,10 +163,9 @@ def main() -> None:
         for name, runs in costs.items()
     }
     for name, (own, children, calls) in medians.items():
+        own_ms, child_ms = (1e3 * seconds / DRIVES for seconds in (own, children))
         share = own / medians["pysmart-exporter"].own_seconds
-        print(
-            f"{name:24}{own / DRIVES * 1e3:6.2f}{share:7.2f}{children / DRIVES * 1e3:10.2f}{calls:7g}"
-        )
+        print(f"{name:24}{own_ms:6.2f}{share:7.2f}{child_ms:10.2f}{calls:7g}")
     estimating -= medians["driveward"].child_seconds
     print(f"The estimators' worker, which the peer does not have: {estimating:.2f} s a round")
 

@@ -49,11 +49,12 @@ class Processes:
     def run(self, commands: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, Result]]:
         """Each command's result, as it comes."""
         waiting, running = deque(commands), list[_Run]()
+        environment = {**os.environb, b"LC_ALL": b"C"}
         with selectors.DefaultSelector() as selector:
             while (waiting or running) and not self._closed:
                 while waiting and len(running) < self._parallel:
                     key = waiting.popleft()
-                    started = self._start(key, commands[key], selector)
+                    started = self._start(key, commands[key], environment, selector)
                     if isinstance(started, Result):
                         yield key, started
                     else:
@@ -70,17 +71,22 @@ class Processes:
             _kill(process)
 
     def _start(
-        self, key: str, command: Sequence[str], selector: selectors.BaseSelector
+        self,
+        key: str,
+        command: Sequence[str],
+        environment: Mapping[bytes, bytes],
+        selector: selectors.BaseSelector,
     ) -> _Run | Result:
         if key in self._alive and _is_stuck(self._alive[key]):
             return Result(problem="is still stuck on this device from an earlier poll")
         try:
             process = subprocess.Popen(
                 command,
+                bufsize=0,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                env={**os.environ, "LC_ALL": "C"},
+                env=environment,
                 start_new_session=True,  # So that a wrapper script's children can be killed too.
             )
         except (OSError, ValueError) as error:

@@ -108,7 +108,8 @@ def test_it_gives_the_same_readings_as_the_text_parser(data, caplog):
     own = [path for path in devices.rglob("*--all*") if path.stat().st_size > 500]
     assert len(replayed) == 32 < len(own)
     for path in replayed + own:
-        (report,) = split_reports(path.read_text())
+        (report,) = split_reports(path.read_text(errors="replace"))
         expected = parse(Node(as_document(report)), 0, device="d")
         assert parse(read_report(library, path.read_bytes()), 0, device="d") == expected, path
-    assert [record.message for record in caplog.records if record.name == "driveward"] == []
+    (gave_up,) = (record.message for record in caplog.records if record.name == "driveward")
+    assert "KINGSTON SA2000M8500G" in gave_up, "its thousands separator is in a code page"

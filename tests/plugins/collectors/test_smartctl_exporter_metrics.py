@@ -76,7 +76,8 @@ def test_garbled_drives_and_repeated_attributes_do_not_break_the_page(host, scra
 
 
 def test_the_exporter_s_own_test_drives_give_every_metric(host, scrape, data, program):
-    paths = sorted(data.glob("devices/smartctl-json/*smartctl_exporter/*.json"))[::4]
+    paths = sorted(data.glob("devices/smartctl-json/*smartctl_exporter/*.json"))
+    paths = [path for path in paths if not path.name.startswith(("sat-", "nvme-"))]
     for number, path in enumerate(paths):
         host.smartctl.script(f"sd{number}", f"cat '{path}'")
     metrics = scrape()

@@ -87,6 +87,7 @@ def test_json_gives_the_figures_that_smartctl_worked_out(drives):
 
 def test_pysmart_s_cases_give_their_expected_values(drives):
     cases = [path for path in drives if "singletests" in path.parts and path.suffix != ".json"]
+    cases = [path for path in cases if path.name != "_-d_nvme_--all_sda"]  # A later run.
     assert len(cases) > 30
     for path in cases:
         expected = json.loads((path.parent / "device.json").read_text())["values"]

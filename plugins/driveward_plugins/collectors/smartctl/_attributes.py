@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
-from driveward_plugins.collectors.smartctl._document import Counter, Node
+from driveward_plugins.collectors.smartctl._document import NOTHING, Counter, Node
 
 Attributes: TypeAlias = Mapping[int, Node]
 
@@ -28,13 +28,13 @@ _WIDE = ("reallocated_sectors", "power_cycles", "crc_errors")
 
 
 def read_attributes(document: Node) -> Attributes:
-    return {int(row["id"].number or 0): row for row in document["ata_smart_attributes"]["table"]}
+    return document["ata_smart_attributes"]["table"].by("id")
 
 
 def named(attributes: Attributes, number: int, pattern: str) -> Node:
     """The attribute with this id, if its name fits."""
     row = attributes.get(number)
-    return row if row and re.search(pattern, row["name"].text) else Node(None)
+    return row if row and re.search(pattern, row["name"].text) else NOTHING
 
 
 def ata_counters(attributes: Attributes, model: str) -> Iterator[Counter]:

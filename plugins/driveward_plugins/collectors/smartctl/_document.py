@@ -29,7 +29,9 @@ class Node:
         self._value = value
 
     def __getitem__(self, key: str) -> "Node":
-        return Node(self._value.get(key) if isinstance(self._value, dict) else None)
+        if isinstance(self._value, dict) and key in self._value:
+            return Node(self._value[key])
+        return NOTHING
 
     def __iter__(self) -> Iterator["Node"]:
         return map(Node, self._value if isinstance(self._value, list) else ())
@@ -40,6 +42,14 @@ class Node:
     def items(self) -> Iterator[tuple[str, "Node"]]:
         keys = self._value if isinstance(self._value, dict) else ()
         return ((key, self[key]) for key in keys)
+
+    def where(self, key: str, value: str) -> list["Node"]:
+        """The rows of a table that have this value."""
+        return [Node(row) for row in self._rows() if row.get(key) == value]
+
+    def by(self, key: str) -> dict[int, "Node"]:
+        """The rows of a table, by the whole number that each has here."""
+        return {row[key]: Node(row) for row in self._rows() if type(row.get(key)) is int}
 
     @property
     def text(self) -> str:
@@ -59,6 +69,13 @@ class Node:
         except (TypeError, ValueError, OverflowError):
             return None
         return number if math.isfinite(number) and abs(number) <= 2**128 else None
+
+    def _rows(self) -> list[dict[str, Any]]:
+        rows = self._value if isinstance(self._value, list) else ()
+        return [row for row in rows if isinstance(row, dict)]
+
+
+NOTHING = Node(None)
 
 
 def read_document(output: bytes) -> Node:

@@ -13,7 +13,7 @@ ASLEEP_STATUS = 3
 
 _DISK_FAILING_BIT = 0x08
 _LOW_POWER = re.compile(r"Device is in .+ mode")
-_SPINNING_ATTRIBUTES = {"Spin_Up_Time", "Spin_Retry_Count", "Seek_Error_Rate"}
+_SPINNING_ATTRIBUTES = re.compile("Spin_Up_Time|Spin_Retry_Count|Seek_Error_Rate")
 _SOLID_ATTRIBUTES = re.compile("Wear|SSD|Erase|Program_Fail")
 
 
@@ -89,10 +89,10 @@ def _kind(document: Node) -> DriveKind:
     if (rotation := document["rotation_rate"].number) is not None:
         return DriveKind.HDD if rotation else DriveKind.SSD
     # Older drives do not say, but their attributes tell.
-    names = {attribute["name"].text for attribute in document["ata_smart_attributes"]["table"]}
-    if any(map(_SOLID_ATTRIBUTES.search, names)):
+    names = " ".join(row["name"].text for row in document["ata_smart_attributes"]["table"])
+    if _SOLID_ATTRIBUTES.search(names):
         return DriveKind.SSD
-    return DriveKind.HDD if names & _SPINNING_ATTRIBUTES else DriveKind.UNKNOWN
+    return DriveKind.HDD if _SPINNING_ATTRIBUTES.search(names) else DriveKind.UNKNOWN
 
 
 def _power_on_hours(document: Node) -> float | None:

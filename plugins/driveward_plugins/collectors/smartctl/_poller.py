@@ -8,7 +8,7 @@ from driveward.plugin import NoReading, Reading
 from driveward_plugins.collectors._processes import Processes, Result
 from driveward_plugins.collectors._tools import find_tool
 from driveward_plugins.collectors.smartctl._discovery import Device, find_drives
-from driveward_plugins.collectors.smartctl._document import GarbledError, Node
+from driveward_plugins.collectors.smartctl._document import NOTHING, GarbledError, Node
 from driveward_plugins.collectors.smartctl._parse import parse
 from driveward_plugins.collectors.smartctl._settings import PollSettings
 
@@ -81,6 +81,6 @@ def _answer(device: Device, result: Result, read: Callable[[bytes], Node]) -> An
         document = read(result.output)
     except GarbledError as error:
         unread = NoReading(device=device.name, location=device.location, reason=f"smartctl {error}")
-        return Answer(device, Node(None), unread)
+        return Answer(device, NOTHING, unread)
     poll = parse(document, result.status, device=device.name, location=device.location)
     return Answer(device, document, poll)

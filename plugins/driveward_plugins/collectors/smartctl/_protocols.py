@@ -55,8 +55,7 @@ def verdict(document: Node) -> tuple[bool | None, list[str]]:
     reasons = [
         f"{attribute['name'].text} is at {attribute['value'].number or 0:g}, "
         f"against a threshold of {attribute['thresh'].number or 0:g}"
-        for attribute in document["ata_smart_attributes"]["table"]
-        if attribute["when_failed"].text == "now"
+        for attribute in document["ata_smart_attributes"]["table"].where("when_failed", "now")
     ]
     return passed, reasons if passed is not None else ["it gives no verdict of its own", *reasons]
 
@@ -78,7 +77,8 @@ def _ata(document: Node, kind: DriveKind) -> Iterator[Counter]:
 def _scsi(document: Node) -> Iterator[Counter]:
     yield "grown_defects", document["scsi_grown_defect_list"].number
     yield "wear_used_ratio", _percent(document["scsi_percentage_used_endurance_indicator"])
-    log = document["scsi_error_counter_log"]
+    if not (log := document["scsi_error_counter_log"]):
+        return
     errors = [log[way]["total_uncorrected_errors"].number for way in ("read", "write", "verify")]
     if known := [count for count in errors if count is not None]:
         yield "uncorrected_errors", sum(known)
@@ -87,7 +87,8 @@ def _scsi(document: Node) -> Iterator[Counter]:
 
 
 def _nvme(document: Node) -> Iterator[Counter]:
-    log = document["nvme_smart_health_information_log"]
+    if not (log := document["nvme_smart_health_information_log"]):
+        return
     for name in ("critical_warning", "media_errors", "unsafe_shutdowns"):
         yield name, log[name].number
     yield "wear_used_ratio", _percent(log["percentage_used"])

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from driveward_plugins.collectors.smartctl._attributes import Attributes, named
-from driveward_plugins.collectors.smartctl._document import Counter, Node
+from driveward_plugins.collectors.smartctl._document import NOTHING, Counter, Node
 
 _ANY = ""
 
@@ -74,7 +74,7 @@ def wear_counters(attributes: Attributes, document: Node) -> Iterator[Counter]:
             row = named(attributes, gauge.number, gauge.name)
             if row and re.search(gauge.make, make, re.IGNORECASE):
                 return gauge.percent_used(row), row
-        return None, Node(None)
+        return None, NOTHING
 
     worn, _ = read(_WEAR)
     if (worn := _endurance_statistic(document) if worn is None else worn) is not None:
