@@ -1,0 +1,118 @@
+"""What the dynamic gates do as leaves fail, for many states at once.
+
+This is the one statement of their meaning. The Markov chain and the simulation both step it.
+"""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from driveward_plugins.estimators.fault_tree._structure import Module, Structure
+from driveward_plugins.estimators.lifetime.sample import Floats
+
+Flags: TypeAlias = NDArray[np.bool_]
+_NOTHING = -1
+
+
+@dataclass(frozen=True)
+class States:
+    """A column for each state, and a row for each event: first the variables, then the gates.
+
+    A gate that is `safe` can no longer fail. `using` has the leaf at work in each spare gate.
+    """
+
+    failed: Flags
+    safe: Flags
+    using: NDArray[np.int16]
+
+    def take(self, columns: NDArray[np.intp]) -> "States":
+        return States(*(part.take(columns, 1) for part in (self.failed, self.safe, self.using)))
+
+
+class Machine:
+    def __init__(self, structure: Structure, module: Module) -> None:
+        row = {name: at for at, name in enumerate((*module.variables, *module.gates))}
+        own = [name for name in row if name not in module.inner]
+        self.root, self.variables, self.events = row[module.root], len(module.variables), len(row)
+        self._causes = {row[name]: [row[c] for c in structure.causes[name]] for name in own}
+        gates = [(row[n], g, [row[i] for i in g.inputs]) for n, g in module.gates.items()]
+        self._spares = [(at, inputs) for at, gate, inputs in gates if gate.kind == "spare"]
+        self._gates = [(at, gate, inputs) for at, gate, inputs in gates if gate.kind != "spare"]
+        self._dependents: dict[int, list[int]] = {}
+        for name, triggers in module.triggers.items():
+            for trigger in triggers:
+                self._dependents.setdefault(row[trigger], []).append(row[name])
+        self._dormancy = {
+            row[name]: structure.tree.leaves[name].dormancy
+            for name in structure.standby.intersection(own)
+        }
+
+    def start(self, down: Flags) -> States:
+        """From the variables that are down at time 0, when all failures count as simultaneous."""
+        for _ in range(2):  # The first pass only finds what dependencies take down as well.
+            failed = np.zeros((self.events, down.shape[1]), np.bool_)
+            failed[: self.variables] = down
+            primaries = np.array([inputs[0] for _, inputs in self._spares], np.int16)
+            using = np.repeat(primaries[:, None], down.shape[1], axis=1)
+            states = States(failed, np.zeros_like(failed), using)
+            self.settle(states)
+            down = failed[: self.variables]
+        return states
+
+    def settle(self, states: States) -> None:
+        """Pass on the variables' new failures. A trigger's dependents go together, just after."""
+        while True:
+            self._claim(states)
+            self._judge(states)
+            before = states.failed.copy()
+            for trigger, dependents in self._dependents.items():
+                states.failed[dependents] |= before[trigger]
+            if np.array_equal(before, states.failed):
+                return
+
+    def speeds(self, states: States) -> Floats:
+        """How fast each variable ages."""
+        speeds = (~states.failed[: self.variables]).astype(np.float64)
+        for leaf, dormancy in self._dormancy.items():
+            speeds[leaf] *= np.where((states.using == leaf).any(axis=0), 1.0, dormancy)
+        return speeds
+
+    def relevance(self, states: States) -> tuple[Flags, Flags]:
+        """The events that may yet change the root's fate, and those that these depend on."""
+        undecided = ~(states.failed | states.safe)
+        read = np.zeros_like(undecided)
+        read[self.root] = True
+        while True:
+            before = np.count_nonzero(read)
+            for event, causes in reversed(self._causes.items()):
+                read[causes] |= read[event] & undecided[event]
+            if np.count_nonzero(read) == before:
+                return read & undecided, read
+
+    def in_use(self, states: States, relevant: Flags) -> NDArray[np.int16]:
+        """`using`, but only of the relevant gates."""
+        return np.where(relevant[[at for at, _ in self._spares]], states.using, _NOTHING)
+
+    def _claim(self, states: States) -> None:
+        for slot, (at, inputs) in enumerate(self._spares):
+            using = states.using[slot]
+            needy = np.zeros(len(using), np.bool_)
+            for leaf in inputs:
+                needy |= (using == leaf) & states.failed[leaf]
+            for leaf in inputs[1:]:
+                served = needy & ~states.failed[leaf] & ~(states.using == leaf).any(axis=0)
+                using[served] = leaf
+                needy &= ~served
+            using[needy] = _NOTHING
+            states.failed[at] |= needy
+
+    def _judge(self, states: States) -> None:
+        for at, gate, inputs in self._gates:
+            failed, safe = states.failed[inputs], states.safe[inputs]
+            if gate.kind == "pand":
+                states.safe[at] |= (failed[1:] & ~failed[:-1]).any(axis=0)
+            states.safe[at] |= safe.sum(axis=0, dtype=np.int16) > len(inputs) - gate.threshold
+            enough = failed.sum(axis=0, dtype=np.int16) >= gate.threshold
+            states.failed[at] = enough & ~states.safe[at]
