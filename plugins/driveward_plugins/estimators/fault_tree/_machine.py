@@ -28,7 +28,9 @@ class States:
     using: NDArray[np.int16]
 
     def take(self, columns: NDArray[np.intp]) -> "States":
-        return States(*(part.take(columns, 1) for part in (self.failed, self.safe, self.using)))
+        return States(
+            self.failed.take(columns, 1), self.safe.take(columns, 1), self.using.take(columns, 1)
+        )
 
 
 class Machine:

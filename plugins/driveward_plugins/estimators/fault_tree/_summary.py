@@ -44,7 +44,7 @@ def mode(grid: Grid, curve: Curve) -> float:
     density = grid.rises(curve) / grid.widths[:, None]
     if density[0, 0] >= density.max() * (1 - 1e-7):
         return 0.0
-    best, peaks = int(density.max(axis=1).argmax()), []
+    best, peaks = int(density.max(axis=1).argmax()), list[tuple[float, float]]()
     for panel in range(max(best - 1, 0), min(best + 2, len(grid))):
         slope, edges = grid.polynomial(curve.failed, panel).deriv(), grid.edges[panel : panel + 2]
         times = np.append(np.clip(slope.deriv().roots().real, *edges), edges)

@@ -56,7 +56,7 @@ class Transient:
         chances = np.zeros((self.size, len(widths) * ORDER))
         for rows, inflow in self._levels:
             decay = self._exit[rows, None] * widths
-            gain = (inflow @ chances).reshape(len(rows), len(widths), ORDER) * widths[:, None]
+            gain = np.asarray(inflow @ chances).reshape(len(rows), -1, ORDER) * widths[:, None]
             gained = _collocate(decay, gain)
             kept = _collocate(decay, np.broadcast_to(-SLOPE[1:, 0], gain.shape))
             edge = start[rows]

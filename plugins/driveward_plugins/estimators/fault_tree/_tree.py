@@ -52,6 +52,10 @@ class Tree:
     gates: Mapping[str, Gate]
     triggers: Mapping[str, tuple[str, ...]]
 
+    @property
+    def has_drives(self) -> bool:
+        return any(leaf.drive for leaf in self.leaves.values())
+
 
 def refuse(line: int, problem: str) -> TreeError:
     return TreeError(f"line {line}: {problem}")

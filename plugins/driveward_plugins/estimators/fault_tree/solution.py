@@ -129,7 +129,9 @@ def _criticality(chance: float, slope: Estimate, top: Estimate) -> Estimate:
     if chance == 0:
         return Estimate(0.0)
     share = slope.value * chance / top.value
-    return Estimate(share, (slope.error * chance + abs(share) * top.error) / (top.value - top.error))
+    return Estimate(
+        share, (slope.error * chance + abs(share) * top.error) / (top.value - top.error)
+    )
 
 
 def _rank(importance: Importance) -> tuple[float, str]:

@@ -1,0 +1,96 @@
+import json
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, model_validator
+
+from driveward.plugin import Estimator, EstimatorSettings, Findings, Metric, Snapshot
+from driveward_plugins.estimators.fault_tree.galileo import MOST_CHARACTERS, Tree, TreeError, parse
+
+PROBABILITY = Metric(
+    "driveward_fault_tree_probability",
+    "Chance of a fault tree's top event within 30d and within 365d.",
+    ("tree", "horizon"),
+)
+ERROR = Metric(
+    "driveward_fault_tree_probability_error",
+    "How far the solver may be off that chance: 0 where exact, and at 99.9% confidence where "
+    "simulated. It leaves out any doubt about the leaves.",
+    ("tree", "horizon"),
+)
+SOLVED = Metric(
+    "driveward_fault_tree_solved",
+    "1 where a tree has a figure, and 0 where it has none, as when one of its drives is missing.",
+    ("tree",),
+)
+
+
+class Source(BaseModel):
+    """A named tree. Its file is read here, because an estimator does no I/O."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    name: Annotated[str, Field(min_length=1)]
+    galileo: str | None = None
+    file: Path | None = None
+    _tree: Tree = PrivateAttr()
+
+    @property
+    def tree(self) -> Tree:
+        return self._tree
+
+    @model_validator(mode="after")
+    def _parse(self) -> Self:
+        if (self.galileo is None) == (self.file is None):
+            raise ValueError("give the tree either as `galileo` text or as a `file`")
+        try:
+            self._tree = parse(_read(self.file) if self.file else self.galileo or "")
+        except TreeError as error:
+            place = f"file {str(self.file)!r}" if self.file else f"tree {self.name!r}"
+            raise ValueError(f"{place}: {error}") from None
+        return self
+
+
+def _read(file: Path) -> str:
+    if not file.is_absolute():
+        raise TreeError(
+            "give its full path, since the daemon and commands run in different folders"
+        )
+    try:
+        if file.exists() and not file.is_file():
+            raise TreeError("this is not a plain file")
+        with file.open("rb") as stream:
+            data = stream.read(4 * MOST_CHARACTERS + 8)
+        # Its rule for telling UTF-8, -16 and -32 apart holds for any text that starts in ASCII.
+        return data.decode(json.detect_encoding(data), errors="surrogateescape")
+    except OSError as error:
+        raise TreeError(f"cannot be read: {error.strerror}") from None
+    except UnicodeError:
+        raise TreeError("cannot be decoded; save it as UTF-8") from None
+
+
+class FaultTreeSettings(EstimatorSettings):
+    trees: tuple[Source, ...] = ()
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        for name, count in Counter(source.name for source in self.trees).items():
+            if count > 1:
+                raise ValueError(f"{count} trees have the name {name!r}; give each its own")
+        return self
+
+
+class FaultTreeEstimator(Estimator):
+    settings: FaultTreeSettings
+    needs = ("risk",)
+    metrics = (PROBABILITY, ERROR, SOLVED)
+
+    def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
+        if not self.settings.trees:
+            return Findings()
+
+        from driveward_plugins.estimators.fault_tree._findings import assess
+
+        return assess(self.settings, snapshot.drives, results["risk"])
