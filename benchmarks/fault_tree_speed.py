@@ -10,6 +10,7 @@ import sys
 import time
 import timeit
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from driveward_plugins.estimators.fault_tree.galileo import parse
@@ -56,12 +57,14 @@ def explain(text: str) -> None:
     solution.cut_sets(YEAR)
 
 
-def storm(file: Path, hours: float) -> list[float]:
+def storm(file: Path, hours: float, *, modular: bool = False) -> list[float]:
     import stormpy.dft
 
     tree = stormpy.dft.prepare_for_analysis(stormpy.dft.load_dft_galileo_file(str(file)))
     asked = stormpy.parse_properties(f'Pmin=? [F<={hours} "failed"]; Tmin=? [F "failed"]')
-    return stormpy.dft.analyze_dft(tree, asked)
+    options = stormpy.dft.DftEnvironment()
+    options.analysis_environment.use_modularisation = modular
+    return stormpy.dft.analyze_dft(tree, asked, environment=options)
 
 
 def seconds(function: Callable[..., object], *arguments: object) -> float:
@@ -79,13 +82,16 @@ def time_storage() -> None:
 
 
 def time_public(folder: Path) -> None:
-    print("\n| Tree | driveward | Storm | Difference in the chance |\n|---|---|---|---|")
+    print(
+        "\n| Tree | driveward | Storm, at its best | Difference in the chance |\n|---|---|---|---|"
+    )
     ours, theirs = [], []
     for row in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
         if set(row["gates"].split("+")) <= {"and", "or", "vot", "pand"}:
             file, hours = folder / row["file"], float(row["t"])
             ours.append(1000 * seconds(lambda f, t: solve(f.read_text(), t), file, hours))
-            theirs.append(1000 * seconds(storm, file, hours))
+            ways = (storm, partial(storm, modular=True))
+            theirs.append(1000 * min(seconds(way, file, hours) for way in ways))
             gap = abs(solve(file.read_text(), hours)[0] - storm(file, hours)[0])
             print(f"| {row['file']} | {ours[-1]:.1f} ms | {theirs[-1]:.1f} ms | {gap:.0e} |")
     wins = sum(a < b for a, b in zip(ours, theirs, strict=True))

@@ -15,7 +15,7 @@ from driveward_plugins.estimators.lifetime.sample import Floats
 
 FAILED_STATE = 0
 _MOST_STATES = 5000
-_MOST_VARIABLES = 64
+_MOST_PHASES, _MOST_EVENTS = 64, 256
 _MOST_COINS = 12
 
 
@@ -34,9 +34,9 @@ def is_memoryless(laws: Mapping[str, Life]) -> bool:
 
 def explore(machine: Machine, laws: Sequence[Life]) -> Chain:
     """Breadth first. States that differ only in what no longer matters are one state."""
-    if len(laws) > _MOST_VARIABLES:
-        raise TooLargeError("too many leaves for a Markov chain")
     phases = np.array([law.phases if isinstance(law, Erlang) else 1 for law in laws])
+    if phases.sum() > _MOST_PHASES or machine.events > _MOST_EVENTS:
+        raise TooLargeError("too many events for a Markov chain")
     rates = np.array([_rate(law) for law in laws])
     down, chances = _tosses(laws)
     states, worn = machine.start(down), np.zeros(down.shape, np.int16)

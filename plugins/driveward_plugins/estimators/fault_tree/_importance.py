@@ -37,7 +37,9 @@ def birnbaum(
         else:
             for leaf, law, path in _leaves_under(part):
                 work += sum(step.rule.size for step in path)
-                if work < _MOST_WORK and (chance := chance_by(law, hours)):
+                if work > _MOST_WORK:
+                    break
+                if chance := chance_by(law, hours):
                     drop = _drop(leaf, path, mission, curves)
                     found[leaf] = Estimate(*(slope * figure / chance for figure in drop))
     return found

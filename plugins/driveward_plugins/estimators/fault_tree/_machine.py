@@ -39,17 +39,17 @@ class Machine:
         own = [name for name in row if name not in module.inner]
         self.root, self.variables, self.events = row[module.root], len(module.variables), len(row)
         self._causes = {row[name]: [row[c] for c in structure.causes[name]] for name in own}
-        gates = [(row[n], g, [row[i] for i in g.inputs]) for n, g in module.gates.items()]
+        gates = [(row[n], g, np.array([row[i] for i in g.inputs])) for n, g in module.gates.items()]
         self._spares = [(at, inputs) for at, gate, inputs in gates if gate.kind == "spare"]
         self._gates = [(at, gate, inputs) for at, gate, inputs in gates if gate.kind != "spare"]
         self._dependents: dict[int, list[int]] = {}
         for name, triggers in module.triggers.items():
             for trigger in triggers:
                 self._dependents.setdefault(row[trigger], []).append(row[name])
-        self._dormancy = {
-            row[name]: structure.tree.leaves[name].dormancy
-            for name in structure.standby.intersection(own)
-        }
+        leaves, waiting = structure.tree.leaves, structure.standby.intersection(own)
+        self._idle_speed = np.array(
+            [[leaves[name].dormancy if name in waiting else 1.0] for name in module.variables]
+        )
 
     def start(self, down: Flags) -> States:
         """From the variables that are down at time 0, when all failures count as simultaneous."""
@@ -76,10 +76,8 @@ class Machine:
 
     def speeds(self, states: States) -> Floats:
         """How fast each variable ages."""
-        speeds = (~states.failed[: self.variables]).astype(np.float64)
-        for leaf, dormancy in self._dormancy.items():
-            speeds[leaf] *= np.where((states.using == leaf).any(axis=0), 1.0, dormancy)
-        return speeds
+        speeds = np.where(self._claimed(states), 1.0, self._idle_speed)
+        return np.asarray(speeds * ~states.failed[: self.variables])
 
     def relevance(self, states: States) -> tuple[Flags, Flags]:
         """The events that may yet change the root's fate, and those that these depend on."""
@@ -97,18 +95,22 @@ class Machine:
         """`using`, but only of the relevant gates."""
         return np.where(relevant[[at for at, _ in self._spares]], states.using, _NOTHING)
 
+    def _claimed(self, states: States) -> Flags:
+        claimed = np.zeros((self.variables + 1, states.using.shape[1]), np.bool_)
+        np.put_along_axis(claimed, states.using, True, axis=0)
+        return claimed[:_NOTHING]
+
     def _claim(self, states: States) -> None:
-        for slot, (at, inputs) in enumerate(self._spares):
-            using = states.using[slot]
-            needy = np.zeros(len(using), np.bool_)
-            for leaf in inputs:
-                needy |= (using == leaf) & states.failed[leaf]
-            for leaf in inputs[1:]:
-                served = needy & ~states.failed[leaf] & ~(states.using == leaf).any(axis=0)
-                using[served] = leaf
-                needy &= ~served
-            using[needy] = _NOTHING
-            states.failed[at] |= needy
+        """Each spare gate whose leaf has failed takes its next free one, or fails."""
+        needy = np.take_along_axis(states.failed, states.using, 0) & (states.using != _NOTHING)
+        taken = self._claimed(states) | states.failed[: self.variables]
+        for slot in np.flatnonzero(needy.any(axis=1)):
+            (at, inputs), columns = self._spares[slot], np.flatnonzero(needy[slot])
+            free = ~taken[inputs[:, None], columns]
+            served, leaf = free.any(axis=0), inputs[free.argmax(axis=0)]
+            taken[leaf, columns] = True
+            states.using[slot, columns] = np.where(served, leaf, _NOTHING)
+            states.failed[at, columns] = ~served
 
     def _judge(self, states: States) -> None:
         for at, gate, inputs in self._gates:

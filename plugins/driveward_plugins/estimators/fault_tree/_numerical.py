@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 from driveward_plugins.estimators.fault_tree import _summary as summary
 from driveward_plugins.estimators.fault_tree._diagram import Diagram
 from driveward_plugins.estimators.fault_tree._figures import Estimate, Method
-from driveward_plugins.estimators.fault_tree._grid import Curve, Grid
+from driveward_plugins.estimators.fault_tree._grid import ORDER, Curve, Grid
 from driveward_plugins.estimators.fault_tree._importance import birnbaum
 from driveward_plugins.estimators.fault_tree._laws import Life, Stepwise
-from driveward_plugins.estimators.fault_tree._plan import Basic, Markov, Part
+from driveward_plugins.estimators.fault_tree._plan import Basic, Markov, Part, Priority
 from driveward_plugins.estimators.lifetime.sample import Floats
 
 _TOLERANCE = 1e-9
 _SMALL_CHANCE = 1e-6
-_MOST_ROUNDS = 30
+_MOST_ROUNDS, _MOST_PANELS = 30, 1000
 _MOST_WORK = 2e8  # Nodes times panels, over all rounds.
-_MOST_KEPT = 1e6  # Parts times panels.
+_MOST_KEPT = 3e5  # Parts times panels.
 _EARLIEST, _LATEST = 1e-150, 1e150
 
 
@@ -36,13 +36,14 @@ class Numerical:
         soonest = min((time for time in hours if time > 0), default=0.0)
 
         grid, size, work = _first_grid(parts, laws, hours), sum(p.rule.size for p in parts), 0
+        most_panels = min(_MOST_PANELS, _MOST_KEPT / len(parts))
         for _ in range(_MOST_ROUNDS):
             self._solve(grid)
             rough = _rough_tail(grid, self._curves[self._top])
             for part in watched:
-                rough |= _rough(grid, self._curves[part], soonest)
+                rough |= _rough(grid, self._curves[part], soonest, self._noise(part)[1:])
             work += size * len(grid)
-            if not rough.any() or work > _MOST_WORK or len(parts) * len(grid) > _MOST_KEPT:
+            if not rough.any() or work > _MOST_WORK or len(grid) > most_panels:
                 break
             grid = grid.split(rough)
 
@@ -52,7 +53,13 @@ class Numerical:
         self._fine = self._grid, self._curves[self._top]
 
     def unreliability(self, hours: float) -> Estimate:
-        return self._estimate(lambda grid, curve: float(curve.failed[grid.index(hours)]))
+        value, error = self._estimate(lambda grid, curve: float(curve.failed[grid.index(hours)]))
+        at, rounding = self._grid.index(hours), 0.0
+        for part in self._parts:
+            # The top is off by no more than a part is, neither absolutely nor in proportion.
+            if noise := float(self._noise(part)[at // ORDER]):
+                rounding += noise * value / max(float(self._curves[part].failed[at]), value, 1e-300)
+        return Estimate(value, error + rounding if rounding > _TOLERANCE * value else error)
 
     def moments(self) -> tuple[Estimate, float]:
         mean = self._estimate(lambda grid, curve: summary.moments(grid, curve)[0])
@@ -76,6 +83,11 @@ class Numerical:
         for part in self._parts:
             self._curves[part] = part.rule.curve(grid, [self._curves[p] for p in part.inputs])
 
+    def _noise(self, part: Part) -> Floats:
+        if isinstance(part.rule, Priority):
+            return part.rule.noise(self._grid, [self._curves[p] for p in part.inputs])
+        return np.zeros_like(self._grid.edges)
+
     def _estimate(self, figure: Callable[[Grid, Curve], float]) -> Estimate:
         value = figure(*self._fine)
         error = abs(value - figure(*self._coarse))
@@ -94,14 +106,14 @@ def _first_grid(parts: Sequence[Part], laws: Mapping[str, Life], hours: Sequence
     return Grid([*np.geomspace(low, high, count), *jumps, *hours])
 
 
-def _rough(grid: Grid, curve: Curve, soonest: float) -> NDArray[np.bool_]:
+def _rough(grid: Grid, curve: Curve, soonest: float, noise: Floats) -> NDArray[np.bool_]:
     """Relative to the chance itself, down to the smallest that anyone asks for."""
     asked = curve.failed[grid.index(soonest)]
     smallest = np.clip(asked, 1e-290, _SMALL_CHANCE) if asked else _SMALL_CHANCE
     side = grid.finer_side(curve)
     floor = np.where(grid.panels(curve.failed)[:, 0] < 0.5, smallest, _SMALL_CHANCE)
-    rough = grid.roughness(curve) > _TOLERANCE * np.maximum(np.abs(side).max(axis=1), floor)
-    return np.asarray(rough & (grid.edges[1:] > _EARLIEST))
+    allowed = _TOLERANCE * np.maximum(np.abs(side).max(axis=1), floor) + 10 * noise
+    return np.asarray((grid.roughness(curve) > allowed) & (grid.edges[1:] > _EARLIEST))
 
 
 def _rough_tail(grid: Grid, curve: Curve) -> NDArray[np.bool_]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Protocol
 
 import numpy as np
@@ -14,10 +15,12 @@ from driveward_plugins.estimators.fault_tree._machine import Machine
 from driveward_plugins.estimators.fault_tree._structure import Module, Structure
 from driveward_plugins.estimators.fault_tree._transient import Transient
 from driveward_plugins.estimators.fault_tree._tree import TooLargeError
+from driveward_plugins.estimators.lifetime.sample import Floats
 
 # One state of a chain takes as long as so many nodes of a diagram, and so do a chain's fixed costs.
 _STATE_SIZE, _CHAIN_SIZE = 20, 1000
 _MOST_SIZE = 1_000_000
+_ROUNDING = 2e-15
 
 
 class Rule(Protocol):
@@ -47,22 +50,25 @@ class Basic:
         return Curve(-np.expm1(-spent), np.exp(-spent))
 
 
-@dataclass(frozen=True)
 class Priority:
-    """A priority AND: `F(t) = ∫ F1 dF2` and `S(t) = S2(t) + ∫ S1 dF2`, from the left."""
+    """A priority AND of two inputs: `F(t) = ∫ F1 dF2` and `S(t) = S2(t) + ∫ S1 dF2`."""
 
-    size: int
+    size = 50
 
     def curve(self, grid: Grid, inputs: Sequence[Curve]) -> Curve:
-        first, *rest = inputs
-        for then in rest:
-            rises = grid.rises(then)
-            in_order, out_of_order = (
-                chance[0] * then.failed[0] + grid.accumulate(grid.panels(chance) * rises)
-                for chance in first
-            )
-            first = Curve(np.clip(in_order, 0, 1), np.clip(then.surviving + out_of_order, 0, 1))
-        return first
+        first, then = inputs
+        rises = grid.rises(then)
+        in_order, out_of_order = (
+            chance[0] * then.failed[0] + grid.accumulate(grid.panels(chance) * rises)
+            for chance in first
+        )
+        return Curve(np.clip(in_order, 0, 1), np.clip(then.surviving + out_of_order, 0, 1))
+
+    def noise(self, grid: Grid, inputs: Sequence[Curve]) -> Floats:
+        """What rounding may have cost by each edge: much, where `F2` is large and barely rises."""
+        first, then = inputs
+        level = np.abs(grid.finer_side(then)).max(axis=1)
+        return _ROUNDING * np.append(0.0, np.cumsum(grid.panels(first.failed)[:, -1] * level))
 
 
 class Markov:
@@ -97,22 +103,32 @@ def plan(structure: Structure, laws: Mapping[str, Life]) -> list[Part] | None:
 
     parts, solved = list[Part](), dict[str, Part]()
     for module, rule in reversed(rules):
-        names = module.variables
-        if isinstance(rule, Priority):
-            names = module.gates[module.root].inputs
-        elif isinstance(rule, Markov):
-            names = ()
-        leaves = {n: Part(Basic(n, laws[n])) for n in names if n not in module.inner}
-        solved[module.root] = Part(rule, tuple(leaves.get(n) or solved[n] for n in names))
-        parts += [*leaves.values(), solved[module.root]]
+        if isinstance(rule, Markov):
+            parts.append(Part(rule))
+        else:
+            leaves = {n: Part(Basic(n, laws[n])) for n in module.variables if n not in module.inner}
+            inputs = {n: leaves.get(n) or solved[n] for n in module.variables}
+            parts += [*leaves.values(), *_apply(rule, module, inputs)]
+        solved[module.root] = parts[-1]
     return parts
+
+
+def _apply(rule: Rule, module: Module, inputs: Mapping[str, Part]) -> list[Part]:
+    if not isinstance(rule, Priority):
+        return [Part(rule, tuple(inputs.values()))]
+    # A longer priority AND is a row of short ones: (A before B) before C.
+    row = accumulate(
+        (inputs[name] for name in module.gates[module.root].inputs),
+        lambda first, then: Part(rule, (first, then)),
+    )
+    return list(row)[1:]
 
 
 def _rule(structure: Structure, module: Module, laws: Mapping[str, Life]) -> Rule | None:
     if module.kinds <= {"vote"}:
         return Diagram(module)
     if module.kinds == {"pand"} and len(module.gates) == 1 and not module.triggers:
-        return Priority(10 * len(module.variables))
+        return Priority()
     whole = structure.whole(module.root)
     its_laws = {name: laws[name] for name in whole.variables}
     return Markov(Machine(structure, whole), its_laws) if is_memoryless(its_laws) else None

@@ -37,7 +37,7 @@ class Sampled:
             return UNKNOWN, math.nan
         mean, deviation = float(times.mean()), float(times.std())
         # Cochran's rule: a few long runs carry such a mean, and its error would be understated.
-        if deviation and 25 * np.mean(((times - mean) / deviation) ** 3) ** 2 > len(times):
+        if not deviation or 25 * np.mean(((times - mean) / deviation) ** 3) ** 2 > len(times):
             return UNKNOWN, math.nan
         return Estimate(mean, _SCORE * deviation / math.sqrt(len(times))), deviation
 
@@ -73,7 +73,7 @@ class Sampled:
     def sketch(self) -> tuple[Floats, Floats, Floats]:
         runs = len(self._times)
         ranks = np.append(np.geomspace(1, runs, 300), np.linspace(1, runs, 300)).astype(np.intp)
-        times = np.unique([0.0, *self._times[ranks - 1]])
+        times = np.unique([0.0, 0.999 * self._times[0], *self._times[ranks - 1]])
         times = times[np.isfinite(times)]
         return times, *_share(np.searchsorted(self._times, times, side="right"), runs)
 

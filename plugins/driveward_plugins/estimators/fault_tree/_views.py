@@ -47,7 +47,8 @@ def headline(report: Report) -> str:
     chance = report.solution.unreliability(report.hours)
     unseen = chance.value == 0 < chance.error
     figure = f"less than {_round_up(chance.error)}" if unseen else _figure(chance)
-    return f"{report.tree.top} fails within {report.hours:,.6g} hours with a chance of {figure}."
+    hours = f"{_rounded(report.hours, 6)} hour{'s' * (report.hours != 1)}"
+    return f"{report.tree.top} fails within {hours} with a chance of {figure}."
 
 
 def show(context: Context, report: Report) -> None:
@@ -61,10 +62,11 @@ def show(context: Context, report: Report) -> None:
         click.echo("Drives count at their estimated risk, and none is ever replaced.")
 
     click.echo()
-    digits = 2 if solution.method == "simulated" else 6
+    deviation = Estimate(solution.standard_deviation)
+    rough = solution.method == "simulated" and math.isfinite(deviation.value)
     figures = {
         "mean": _figure(solution.mean),
-        "standard deviation": _figure(Estimate(solution.standard_deviation), digits),
+        "standard deviation": f"about {_figure(deviation, 3)}" if rough else _figure(deviation),
         "median": _figure(solution.median),
         "mode": _figure(Estimate(solution.mode)),
         f"{report.gamma_percent:.12g}% life": _figure(solution.life(report.gamma_percent)),

@@ -33,8 +33,9 @@ def parse(text: str) -> Tree:
     top, events = _declarations(statements(text))
     leaves = {name: read_leaf(s) for name, s in events.items() if s.attributes}
     written = [s for s in events.values() if not s.attributes]
-    for statement in (top, *written):
-        _check_names(statement, events.keys())
+    _check_names(top.line, top.words[1:], events.keys())
+    for statement in written:
+        _check_names(statement.line, statement.words[2:], events.keys())
 
     dependencies = {s.words[0]: s for s in written if s.words[1].lower() == "fdep"}
     gates = {
@@ -79,13 +80,13 @@ def _check_supported(statement: Statement) -> None:
         raise refuse(line, f"the gate {quoted(kind)} is not supported; use {_SUPPORTED}")
 
 
-def _check_names(statement: Statement, known: Set[str]) -> None:
+def _check_names(line: int, names: Iterable[str], known: Set[str]) -> None:
     seen = set()
-    for name in statement.words[2:] if statement.words[0] in known else statement.words[1:]:
+    for name in names:
         if name not in known:
-            raise refuse(statement.line, f"{quoted(name)} is not defined")
+            raise refuse(line, f"{quoted(name)} is not defined")
         if name in seen:
-            raise refuse(statement.line, f"{quoted(name)} is an input twice")
+            raise refuse(line, f"{quoted(name)} is an input twice")
         seen.add(name)
 
 
@@ -100,7 +101,7 @@ def _read_gate(statement: Statement, dependencies: Set[str]) -> Gate:
         if not 1 <= threshold <= count or int(vote[3] or count) != count:
             raise refuse(line, f"{kind} does not fit the {count} inputs of {quoted(name)}")
         return Gate(line, "vote", inputs, threshold)
-    if kind in ("and", "or"):
+    if kind in ("and", "or") or (kind == "pand" and count == 1):
         return Gate(line, "vote", inputs, count if kind == "and" else 1)
     return Gate(line, "pand" if kind == "pand" else "spare", inputs, count)
 
