@@ -7,11 +7,12 @@ from pathlib import Path
 import click
 
 from driveward.plugin import Context, InputError, command
+from driveward_plugins.inspection._arrays import MDSTAT, STORCLI, ZPOOL_JSON, ZPOOL_TEXT
 from driveward_plugins.inspection._format import Result
 from driveward_plugins.inspection._pasted import as_printed
 from driveward_plugins.inspection._smartctl import SMARTCTL_JSON, SMARTCTL_TEXT
 
-FORMATS = (SMARTCTL_JSON, SMARTCTL_TEXT)
+FORMATS = (SMARTCTL_JSON, SMARTCTL_TEXT, MDSTAT, ZPOOL_TEXT, ZPOOL_JSON, STORCLI)
 """The first that recognises a file reads it."""
 
 _MAX_CHARACTERS = 16 * 2**20
@@ -20,7 +21,7 @@ _MAX_CHARACTERS = 16 * 2**20
 @command()
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
 def inspect(context: Context, files: tuple[Path, ...]) -> None:
-    """Read the saved output of smartctl and other tools.
+    """Read the saved output of smartctl, mdstat, zpool or storcli.
 
     It prints what driveward reads there, and stores nothing. A file of - is standard input.
     """
@@ -31,7 +32,8 @@ def inspect(context: Context, files: tuple[Path, ...]) -> None:
                 click.echo(f"error: {result}", err=True)
                 all_read = False
             elif context.json:
-                context.emit({"file": str(file), **result.as_json(context)})
+                if told := result.as_json(context):
+                    context.emit({"file": str(file), **told})
             else:
                 click.secho(f"== {_shown(file)}", bold=True)
                 result.show(context)
