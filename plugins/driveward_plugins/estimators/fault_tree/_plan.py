@@ -68,7 +68,7 @@ class Priority:
         """What rounding may have cost by each edge: much, where `F2` is large and barely rises."""
         first, then = inputs
         level = np.abs(grid.finer_side(then)).max(axis=1)
-        return _ROUNDING * np.append(0.0, np.cumsum(grid.panels(first.failed)[:, -1] * level))
+        return np.append(0.0, np.cumsum(_ROUNDING * grid.panels(first.failed)[:, -1] * level))
 
 
 class Markov:
