@@ -6,6 +6,7 @@ Only the last week before each tidying is kept in full, so the drives are polled
 every half hour in the last two weeks.
 """
 
+import logging
 import sys
 import tempfile
 import time
@@ -66,4 +67,5 @@ def main(years: int) -> None:
 
 
 if __name__ == "__main__":
+    logging.disable()
     main(int(sys.argv[1]) if len(sys.argv) > 1 else 10)

@@ -19,7 +19,7 @@ from driveward._contract import (
     Settings,
 )
 from driveward._deadline import Attempt
-from driveward._errors import PluginError, describe
+from driveward._errors import InputError, PluginError, describe
 from driveward._model.core_metrics import CORE_METRICS
 from driveward._model.findings import Metric
 from driveward._text import suggest
@@ -114,8 +114,13 @@ def load_setup(source: ConfigSource) -> Setup:
     return set_up(config, source, kinds=KINDS)
 
 
-def set_up(config: Config, source: ConfigSource, *, kinds: Iterable[str]) -> Setup:
-    """Raise `InputError` for bad settings. A plugin's own fault only makes it `Broken`."""
+def set_up(
+    config: Config, source: ConfigSource, *, kinds: Iterable[str], checked: bool = False
+) -> Setup:
+    """Raise `InputError` for bad settings. A plugin's own fault only makes it `Broken`.
+
+    So do bad settings that were `checked` before: a file that they name may have changed since.
+    """
     installed: dict[str, Installed[Plugin]] = {}
     broken = []
     for kind in kinds:
@@ -125,18 +130,28 @@ def set_up(config: Config, source: ConfigSource, *, kinds: Iterable[str]) -> Set
                 if holder := installed.get(entry.name):
                     raise PluginError(f"its name is taken by a plugin of {holder.package}")
                 cls, model = _load_class(entry, KINDS[kind])
-            except Exception as error:  # noqa: BLE001 - it costs only this plugin
+                settings = _settings(model, section, source, (kind, entry.name))
+            except Exception as error:
+                if isinstance(error, InputError) and not checked:
+                    raise
                 if str((section or {}).get("enabled")).lower() != "false":
                     broken.append(Broken(entry.name, kind, package_of(entry), describe(error)))
                 continue
-            if section is None and any(f.is_required() for f in model.model_fields.values()):
-                settings = model.model_construct(enabled=False)  # It cannot run unconfigured.
-            else:
-                settings = source.validate(model, section or {}, (kind, entry.name))
             installed[entry.name] = Installed(
                 entry.name, kind, package_of(entry), cls, settings, named=section is not None
             )
     return _order_estimators(Setup(config, tuple(installed.values()), tuple(broken)))
+
+
+def _settings(
+    model: type[Settings],
+    section: Mapping[str, object] | None,
+    source: ConfigSource,
+    key: tuple[str, ...],
+) -> Settings:
+    if section is None and any(field.is_required() for field in model.model_fields.values()):
+        return model.model_construct(enabled=False)  # It cannot run unconfigured.
+    return source.validate(model, section or {}, key)
 
 
 @cache

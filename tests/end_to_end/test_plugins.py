@@ -159,3 +159,13 @@ def test_an_absent_tool_is_quiet_unless_the_config_names_its_collector(host):
     assert "tool" not in host.once().plugins
     host.configure("[collectors.tool]")
     assert host.once().plugins["tool"] == 0
+
+
+def test_a_file_that_breaks_under_a_running_daemon_costs_only_the_estimator_that_names_it(host):
+    tree = host.write("tree.dft", "toplevel A; A lambda=1e-6;")
+    host.configure(f'[[estimators.fault_tree.trees]]\nname = "a"\nfile = "{tree}"')
+    daemon = host.start().ready()
+    tree.write_text("toplevel")
+    host.smartctl.plug("sda", ata("A"))
+    plugins = daemon.when(lambda metrics: not metrics.plugins["fault_tree"]).plugins
+    assert [name for name, success in plugins.items() if not success] == ["fault_tree"]

@@ -47,7 +47,9 @@ def test_every_capture_of_storcli_is_read_or_refused_with_its_own_cause(host, da
             assert (result.exit_code, '"degraded": false' in result.stdout) == (0, True), file
         elif "{" not in text:
             assert "add J to its command" in result.stderr
-        elif json.loads(text)["Controllers"][0]["Command Status"]["Status"] == "Success":
+        elif all(
+            c["Command Status"]["Status"] == "Success" for c in json.loads(text)["Controllers"]
+        ):
             assert "lists no drive group" in result.stderr, file
         else:
             assert f'"{result.stderr.partition("storcli failed: ")[2].strip()}"' in text, file

@@ -18,10 +18,15 @@ def main() -> None:
     request: Request = supervisor.recv()
     threading.Thread(target=_die_with, args=[supervisor], daemon=True).start()
     try:
-        setup = set_up(request.config, ConfigSource(), kinds=["estimators"])
+        setup = set_up(request.config, ConfigSource(), kinds=["estimators"], checked=True)
         loaded = {p.name: p for p in setup.enabled(Estimator) if p.name in request.estimators}
-        gone = Outcome(error="does not load any more; check it with `driveward plugins`")
-        request = request.without({name: gone for name in request.estimators if name not in loaded})
+        causes = {plugin.name: plugin.error for plugin in setup.broken}
+        gone = {
+            name: Outcome(error=f"does not load any more: {causes.get(name, 'it is uninstalled')}")
+            for name in request.estimators
+            if name not in loaded
+        }
+        request = request.without(gone)
         supervisor.send(run_round(request, list(loaded.values()), supervisor.send))
     except Exception as error:  # noqa: BLE001 - the supervisor reports it
         supervisor.send(Outcome.of_error(error))

@@ -81,12 +81,12 @@ def _document(info: Labels, samples: Sequence[Sample]) -> dict[str, Any]:
 
 
 def _attribute(number: str, name: str, values: dict[str, float]) -> dict[str, Any]:
-    """Raw values come packed. The count is in the lowest word."""
+    """Raw values come packed. smartctl itself takes the lowest word of attribute 5."""
     raw = int(values["raw"]) if "raw" in values else None
-    low = None if raw is None else raw % 2 ** (16 if number == "5" else 32)
+    low = None if raw is None else raw % 2 ** (16 if number == "5" else 48)
     failing = 0 < values.get("value", 0) <= values.get("thresh", 0)
     return values | {
-        "id": number,
+        "id": int(number),
         "name": name,
         "when_failed": "now" if failing else "",
         "raw": {"value": raw, "string": "" if low is None else str(low)},
