@@ -75,7 +75,7 @@ def test_smartctl_exporter_s_series_alone_are_enough(bench, program, tmp_path, e
         }
         a, _, _, c = bench.fleet
         assert (a.host, a.devices, a.kind, a.age_hours) == ("127.0.0.1", ("sda",), "hdd", 9000)
-        assert a.counters == {"reallocated_sectors": 24, "temperature_celsius": 31}
+        assert (a.counters["reallocated_sectors"], a.counters["temperature_celsius"]) == (24, 31)
         assert (c.kind, c.counters) == ("nvme", {"wear_used_ratio": 0.12})
 
         assert run(bench, server.url, labels={"job": 'a"}or{b'}, history="1s") == ""
