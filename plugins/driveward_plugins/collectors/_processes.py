@@ -2,13 +2,13 @@
 
 import os
 import selectors
-import signal
-import subprocess
 import time
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+
+from driveward_plugins.collectors._child import Child
 
 MAX_OUTPUT_BYTES = 4 * 2**20
 
@@ -28,7 +28,7 @@ class Result:
 @dataclass
 class _Run:
     key: str
-    process: "subprocess.Popen[bytes]"
+    process: Child
     deadline: float
     output: bytearray = field(default_factory=bytearray)
     at_end: bool = False
@@ -43,14 +43,15 @@ class Processes:
     def __init__(self, *, parallel: int, timeout_seconds: float) -> None:
         self._parallel = parallel
         self._timeout_seconds = timeout_seconds
-        self._alive: dict[str, subprocess.Popen[bytes]] = {}
+        self._alive: dict[str, Child] = {}
         self._closed = False
 
     def run(self, commands: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, Result]]:
         """Each command's result, as it comes."""
         waiting, running = deque(commands), list[_Run]()
         environment = {**os.environb, b"LC_ALL": b"C"}
-        with selectors.DefaultSelector() as selector:
+        with selectors.DefaultSelector() as selector, ExitStack() as at_exit:
+            at_exit.callback(_abandon, running)
             while (waiting or running) and not self._closed:
                 while waiting and len(running) < self._parallel:
                     key = waiting.popleft()
@@ -67,8 +68,11 @@ class Processes:
 
     def close(self) -> None:
         self._closed = True
-        for process in list(self._alive.values()):
-            _kill(process)
+        alive, grace = list(self._alive.values()), time.monotonic() + _KILL_GRACE_SECONDS
+        for process in alive:
+            process.kill()
+        for process in alive:
+            process.ends_by(grace)
 
     def _start(
         self,
@@ -77,24 +81,16 @@ class Processes:
         environment: Mapping[bytes, bytes],
         selector: selectors.BaseSelector,
     ) -> _Run | Result:
-        if key in self._alive and _is_stuck(self._alive[key]):
+        earlier = self._alive.get(key)
+        if earlier and not earlier.ends_by(time.monotonic() + _KILL_GRACE_SECONDS):
             return Result(problem="is still stuck on this device from an earlier poll")
         try:
-            process = subprocess.Popen(
-                command,
-                bufsize=0,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                env=environment,
-                start_new_session=True,  # So that a wrapper script's children can be killed too.
-            )
+            process = Child(command, environment)
         except (OSError, ValueError) as error:
             return Result(problem=f"could not be started ({error})")
-        assert process.stdout
         self._alive[key] = process
         run = _Run(key, process, time.monotonic() + self._timeout_seconds)
-        selector.register(process.stdout, selectors.EVENT_READ, run)
+        selector.register(process.output, selectors.EVENT_READ, run)
         return run
 
     def _read(self, selector: selectors.BaseSelector, running: Sequence[_Run]) -> None:
@@ -111,8 +107,7 @@ class Processes:
                 selector.unregister(key.fileobj)
 
     def _finish(self, run: _Run, selector: selectors.BaseSelector) -> Result | None:
-        assert run.process.stdout
-        if run.at_end and (status := run.process.poll()) is not None:
+        if run.at_end and (status := run.process.status()) is not None:
             del self._alive[run.key]
             died = f"was killed by signal {-status}" if status < 0 else ""
             result = Result(bytes(run.output), status, died)
@@ -123,21 +118,12 @@ class Processes:
         else:
             return None
         if not run.at_end:
-            selector.unregister(run.process.stdout)
-        run.process.stdout.close()
-        _kill(run.process)
+            selector.unregister(run.process.output)
+        _abandon([run])
         return result
 
 
-def _kill(process: "subprocess.Popen[bytes]") -> None:
-    if process.returncode is None:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-
-
-def _is_stuck(process: "subprocess.Popen[bytes]") -> bool:
-    try:
-        process.wait(_KILL_GRACE_SECONDS)
-    except subprocess.TimeoutExpired:
-        return True
-    return False
+def _abandon(runs: Sequence[_Run]) -> None:
+    for run in runs:
+        os.close(run.process.output)
+        run.process.kill()

@@ -6,7 +6,6 @@ import subprocess
 import pytest
 
 from driveward.plugin import NoReading, PluginError, Reading, UnavailableError
-from driveward_plugins.collectors import _processes
 from driveward_plugins.collectors.smartctl._plugin import SmartctlCollector, SmartctlSettings
 from support.smartctl import STANDBY, ata, message
 
@@ -238,12 +237,24 @@ def test_no_second_poll_starts_on_a_drive_whose_first_cannot_be_killed(host, mon
     host.smartctl.script("sda", "exec sleep 600")
     polling = collector(host, timeout="1s")
     with monkeypatch.context() as stuck_in_the_kernel:
-        stuck_in_the_kernel.setattr(_processes, "_kill", lambda process: None)
+        stuck_in_the_kernel.setattr(os, "killpg", lambda *_: None)
         list(polling.collect())
         (second,) = polling.collect()
     polling.close()
     assert "still stuck" in second.reason
     assert sum(call.endswith("/dev/sda") for call in host.smartctl.calls) == 1
+
+
+def test_a_round_that_is_cut_short_leaves_no_pipe_open(host):
+    host.smartctl.plug("sda", ata("A"))
+    host.smartctl.script("sdb", "exec sleep 600")
+    before = os.listdir("/proc/self/fd")  # noqa: PTH208
+    polling = collector(host)
+    polls = polling.collect()
+    assert next(polls).device == "/dev/sda"
+    polling.close()
+    assert list(polls) == []
+    assert set(os.listdir("/proc/self/fd")) <= set(before)  # noqa: PTH208
 
 
 def test_when_the_scan_fails_the_known_drives_are_still_read_and_the_fault_is_shown(host):

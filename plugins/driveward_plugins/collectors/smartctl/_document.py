@@ -29,9 +29,8 @@ class Node:
         self._value = value
 
     def __getitem__(self, key: str) -> "Node":
-        if isinstance(self._value, dict) and key in self._value:
-            return Node(self._value[key])
-        return NOTHING
+        value = self._value.get(key) if isinstance(self._value, dict) else None
+        return NOTHING if value is None else Node(value)
 
     def __iter__(self) -> Iterator["Node"]:
         return map(Node, self._value if isinstance(self._value, list) else ())

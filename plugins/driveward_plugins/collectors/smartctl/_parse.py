@@ -38,12 +38,14 @@ def parse(document: Node, status: int, *, device: str, location: str = "") -> Re
         return unread("smartctl gave neither a model nor a serial number")
     if not stated and status & _DISK_FAILING_BIT:
         passed, reasons = False, []
+    if found.get("self_test_failed"):
+        reasons += self_test_reasons(document)
     return Reading(
         device=device,
         location=location,
         drive=drive,
         health_passed=passed,
-        reasons=(*reasons, *self_test_reasons(document)),
+        reasons=tuple(reasons),
         power_on_hours=_power_on_hours(document),
         counters=found,
     )
