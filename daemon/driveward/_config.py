@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, TypeVar, get_args
+from typing import Annotated, Any, NamedTuple, Self, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 from pydantic_settings import PydanticBaseSettingsSource as SettingsSource
@@ -55,6 +55,38 @@ def _default_state_dir() -> Path:
     return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "driveward"
 
 
+class WebSettings(BaseModel):
+    """It names the files that hold secrets, and holds none itself."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    token_file: Path | None = None
+    username: str = Field("", pattern="^[^:]*$")
+    password_file: Path | None = None
+    client_timeout: Duration = timedelta(seconds=30)
+
+    def located(self, folder: Path) -> Self:
+        """A relative path names a systemd credential, or else counts from `folder`."""
+        credentials = os.environ.get("CREDENTIALS_DIRECTORY")
+
+        def locate(file: Path) -> Path:
+            if credentials and os.path.lexists(Path(credentials, file)):
+                return Path(credentials, file)
+            return folder / os.path.expanduser(file)  # noqa: PTH111
+
+        files = {key: locate(value) for key, value in self if isinstance(value, Path)}
+        return self.model_copy(update=files)
+
+    @model_validator(mode="after")
+    def _pairs_are_whole(self) -> Self:
+        for pair in (("cert_file", "key_file"), ("username", "password_file")):
+            if len({bool(getattr(self, key)) for key in pair}) > 1:
+                raise ValueError(f"give both {' and '.join(pair)}, or neither")
+        return self
+
+
 class Config(BaseSettings):
     """The core's settings, and the plugins' sections as they were written."""
 
@@ -71,6 +103,7 @@ class Config(BaseSettings):
     host: str = Field(default_factory=socket.gethostname)
     log_level: Annotated[str, Field(pattern="^(debug|info|warning|error)$")] = "info"
     show_retired_for: Duration = timedelta(days=30)
+    web: WebSettings = WebSettings()
 
     collectors: Sections = {}
     estimators: Sections = {}
@@ -104,12 +137,14 @@ class ConfigSource:
         if reserved := [key for key in written if key.startswith("_")]:
             raise self.error([((reserved[0],), "unknown key; remove it")])
         try:
-            return self.validate(Config, written, ()).model_copy(update=self.overrides)
+            config = self.validate(Config, written, ())
         except SettingsError as error:
             raise InputError(
                 f"{ENV_PREFIX}* variables: {error}; set one key at a time, "
                 f"as in {ENV_PREFIX}COLLECTORS__SMARTCTL__INTERVAL=10m"
             ) from error
+        web = config.web.located(self.file.parent if self.file else Path())
+        return config.model_copy(update={"web": web, **self.overrides})
 
     def validate(self, model: type[M], values: Mapping[str, Any], section: tuple[str, ...]) -> M:
         try:
@@ -175,7 +210,7 @@ def _explain(model: type[BaseModel], detail: ErrorDetails) -> str:
         return f"unknown key; {suggest(str(key), _keys_under(model, parents))}"
     if detail["type"] == "missing":
         return "this key is required; add it"
-    if detail["type"] == "dict_type":
+    if detail["type"] in ("dict_type", "model_type"):
         return "this is a section; write its name in [brackets], with its keys below"
     fix = detail["msg"].removeprefix("Value error, ")
     fix = fix[0].lower() + fix[1:]

@@ -96,6 +96,9 @@ class Estimator(Plugin, ABC):
     needs: ClassVar[Sequence[str]] = ()
     """The estimators whose `Findings.result` it takes."""
 
+    wants: ClassVar[Sequence[str]] = ()
+    """Those whose result it takes if they run, and can do without."""
+
     metrics: ClassVar[Sequence[Metric]] = ()
     """Every metric that it may return."""
 

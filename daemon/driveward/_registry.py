@@ -175,7 +175,7 @@ def _load_class(
 
 
 def _check_declarations(cls: type[Plugin]) -> None:
-    for attribute, item in (("needs", str), ("metrics", Metric)):
+    for attribute, item in (("needs", str), ("wants", str), ("metrics", Metric)):
         declared = getattr(cls, attribute, ())
         if not isinstance(declared, tuple | list) or not all(isinstance(d, item) for d in declared):
             raise PluginError(f"{cls.__name__}.{attribute} must be a tuple of {item.__name__}")
@@ -186,7 +186,11 @@ def _order_estimators(setup: Setup) -> Setup:
     exporting = {plugin.name: plugin for plugin in setup.enabled(Plugin)}
     faults = dict(_metric_clashes(sorted(exporting.values(), key=_is_newcomer)))
     while True:
-        graph = {name: p.cls.needs for name, p in estimators.items() if name not in faults}
+        graph = {
+            name: (*p.cls.needs, *p.cls.wants)
+            for name, p in estimators.items()
+            if name not in faults
+        }
         try:
             order = [name for name in TopologicalSorter(graph).static_order() if name in graph]
             break

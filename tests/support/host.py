@@ -17,8 +17,6 @@ from driveward._cli.main import cli
 from support.paths import DRIVEWARD
 from support.smartctl import StandIn
 
-_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
 
 def eventually(look, seconds=90):
     """The first true value that `look` returns."""
@@ -29,9 +27,12 @@ def eventually(look, seconds=90):
     return seen
 
 
-def get(url, **headers):
+def get(url, tls=None, **headers):
+    """`tls` is the context that trusts the server's certificate."""
+    handlers = [urllib.request.HTTPSHandler(context=tls)] if tls else []
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}), *handlers)
     try:
-        with _DIRECT.open(urllib.request.Request(url, headers=headers), timeout=20) as reply:
+        with direct.open(urllib.request.Request(url, headers=headers), timeout=20) as reply:
             return reply.status, reply.read()
     except urllib.error.HTTPError as error:
         with error:
@@ -69,14 +70,21 @@ class Daemon:
         self._log = log
         with log.open("w") as file:
             self.process = subprocess.Popen(command, env=env, stdout=file, stderr=file)
-        self.address = eventually(self._address)
+        self.url = eventually(self._url)
+        self.address = self.url.partition("://")[2]
+        self.tls = None
 
     @property
     def log(self):
         return self._log.read_text()
 
     def get(self, path, **headers):
-        return get(f"http://{self.address}{path}", **headers)
+        return get(self.url + path, self.tls, **headers)
+
+    def api(self, path):
+        status, body = self.get(f"/api/v1/{path}")
+        assert status == 200, body
+        return json.loads(body)
 
     def scrape(self):
         status, body = self.get("/metrics")
@@ -95,9 +103,9 @@ class Daemon:
         self.process.send_signal(signal.SIGTERM)
         return self.process.wait(30)
 
-    def _address(self):
+    def _url(self):
         assert self.process.poll() is None, self.log
-        found = re.search(r"serves http://(\S+)/metrics", self.log)
+        found = re.search(r"serves (https?://\S+)/metrics", self.log)
         return found and found[1]
 
 

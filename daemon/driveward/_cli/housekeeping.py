@@ -6,6 +6,7 @@ import click
 
 from driveward._cli.context import Context, command, load_command
 from driveward._errors import InputError, describe
+from driveward._export.access import load_access
 from driveward._registry import KINDS, Setup, entry_points, package_of
 
 
@@ -18,6 +19,7 @@ def check_config(context: Context) -> None:
     setup, file = context._setup, context._source.file
     if named := [p for p in setup.broken if p.name in getattr(setup.config, p.kind)]:
         raise InputError("\n".join(f"{p.kind}.{p.name}: did not load: {p.error}" for p in named))
+    load_access(setup.config.web)
     for plugin in setup.broken:
         click.echo(f"warning: {plugin.name} did not load: {plugin.error}", err=True)
     core = {key: str(getattr(setup.config, key)) for key in ("state_dir", "listen", "host")}

@@ -13,7 +13,8 @@ import click
 
 from driveward._cli.context import Context, command
 from driveward._config import Address, ConfigSource, parse_address
-from driveward._errors import InputError
+from driveward._errors import InputError, StoreError
+from driveward._export.report_file import Query, open_report
 from driveward._registry import Setup, load_setup
 
 if TYPE_CHECKING:
@@ -54,19 +55,19 @@ def demo(context: Context, once: bool, listen: Address | None) -> None:
         _reserve_for_demo(state_dir)
         source = _override(context._source, listen=listen, state_dir=state_dir)
 
-        def welcome(board: "Board", address: Address) -> None:
-            assert board.round
+        def welcome(board: "Board", url: str) -> None:
             if context.json:
                 _emit_drives(context, board)
                 return
-            show_fleet(board.round.drives, limit=_DEMO_ROWS)
-            click.echo()
-            show_arrays(board.round.arrays)
+            with open_report(board.state_dir) as report:
+                show_fleet(list(report.rows("drives", Query(limit=_DEMO_ROWS))), report.summary)
+                click.echo()
+                show_arrays(list(report.rows("arrays")))
             status, plan = (
                 shlex.join([sys.argv[0], name, "--state-dir", str(state_dir)])
                 for name in ("status", "plan")
             )
-            click.echo(f"\nMetrics:     http://{address}/metrics")
+            click.echo(f"\nThe page:    {url}/\nMetrics:     {url}/metrics")
             click.echo(f"All drives:  {status}\nOne drive:   {status} DRIVE")
             click.echo(f"The plan:    {plan}\nCtrl-C stops the demo.")
 
@@ -78,7 +79,7 @@ def _start(
     load: Callable[[], Setup],
     *,
     once: bool,
-    on_ready: "Callable[[Board, Address], None]" = lambda board, address: None,
+    on_ready: "Callable[[Board, str], None]" = lambda board, url: None,
 ) -> None:
     from driveward._daemon.service import run_once, serve
 
@@ -90,12 +91,16 @@ def _start(
     if context.json:
         _emit_drives(context, board)
     else:
-        click.echo(board.page.plain, nl=False)
+        for piece in board.exposition.plain():
+            click.echo(piece, nl=False)
 
 
 def _emit_drives(context: Context, board: "Board") -> None:
-    for drive in board.round.drives if board.round else ():
-        context.emit(drive)
+    if fault := board.faults.get("report") or (not board.ready and board.faults.get("store")):
+        raise StoreError(fault)
+    with open_report(board.state_dir) as report:
+        for drive in report.rows("drives"):
+            context.emit(drive)
 
 
 def _override(source: ConfigSource, **values: object) -> ConfigSource:

@@ -1,84 +1,129 @@
 """`status`."""
 
+import tempfile
 import threading
-from dataclasses import asdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 import click
 
 from driveward._cli.context import Context, command
-from driveward._errors import InputError
-from driveward._export.report import DriveReport, Report, load_report
+from driveward._errors import InputError, StoreError
+from driveward._export.report import DriveReport, drive_past
+from driveward._export.report_file import Query, Report, load_faults, open_report
 from driveward._registry import Setup
-from driveward._store import drives, events, readings
+from driveward._store import drives
 from driveward._store.database import open_store, revision
 from driveward._store.lock import daemon_is_running
+
+_ROWS_FOR_A_PERSON = 1000
 
 
 @command()
 @click.argument("drive", required=False)
 @click.option("--arrays", is_flag=True, help="Show the arrays with their members instead.")
-def status(context: Context, drive: str | None, arrays: bool) -> None:
+@click.option(
+    "--limit",
+    type=click.IntRange(1, 10**9),
+    metavar="N",
+    help=f"List only the worst N drives. By default {_ROWS_FOR_A_PERSON}, or all with --json.",
+)
+def status(context: Context, drive: str | None, arrays: bool, limit: int | None) -> None:
     """Show the drives, worst first, or one with its reasons.
 
     DRIVE is a drive's name, serial number or device.
     """
-    from driveward._cli.array_views import show_arrays, show_members
-    from driveward._cli.views import show_drive, show_fleet
-
     if arrays and drive is not None:
         raise InputError("give a drive or --arrays, not both")
     setup = context._setup
     running = daemon_is_running(setup.config.state_dir)
-    report = _current_report(setup, running=running)
-    shown = [_with_history(setup, report, drive)] if drive is not None else report["drives"]
-    if context.json:
-        for each in report["arrays"] if arrays else shown:
-            context.emit(each)
-    elif arrays:
-        show_arrays(report["arrays"])
-        click.echo()
-        show_members(report["arrays"])
-    elif drive is not None:
-        show_drive(shown[0])
-    else:
-        show_fleet(shown)
-        if report["arrays"]:
-            click.echo()
-            show_arrays(report["arrays"])
-    for part, fault in report["faults"].items():
+    with _current_report(setup, running=running) as (report, faults):
+        if arrays:
+            _show_arrays(context, report)
+        elif drive is not None:
+            _show_drive(context, _with_past(setup, report, drive))
+        else:
+            _show_fleet(context, report, limit)
+    for part, fault in faults.items():
         click.echo(f"warning: {part}: {fault}", err=True)
     if not running:
         click.echo("warning: the daemon is not running; states are as of its last poll", err=True)
 
 
-def _current_report(setup: Setup, *, running: bool) -> Report:
-    """The daemon's report while that is up to date, and otherwise one made here."""
-    with open_store(setup.config.state_dir, create=False) as db:
+def _show_fleet(context: Context, report: Report, limit: int | None) -> None:
+    if context.json:
+        for text in report.texts("drives", Query(limit=limit)):
+            click.echo(text)
+        return
+
+    from driveward._cli.array_views import show_arrays
+    from driveward._cli.views import show_fleet
+
+    worst = Query(limit=limit or _ROWS_FOR_A_PERSON)
+    show_fleet(list(report.rows("drives", worst)), report.summary)
+    if arrays := list(report.rows("arrays", worst)):
+        click.echo()
+        show_arrays(arrays)
+    if len(arrays) < (total := len(report.tables["arrays"])):
+        click.echo(f"\nThe worst {len(arrays):,} of {total:,} arrays.")
+
+
+def _show_drive(context: Context, drive: DriveReport) -> None:
+    from driveward._cli.views import show_drive
+
+    (context.emit if context.json else show_drive)(drive)
+
+
+def _show_arrays(context: Context, report: Report) -> None:
+    from driveward._cli.array_views import show_arrays, show_members
+
+    arrays = list(report.rows("arrays"))
+    if context.json:
+        for array in arrays:
+            context.emit(array)
+        return
+    show_arrays(arrays)
+    click.echo()
+    show_members(arrays)
+
+
+@contextmanager
+def _current_report(setup: Setup, *, running: bool) -> Iterator[tuple[Report, dict[str, str]]]:
+    """The daemon's report while that is up to date, or else one made here; and the faults."""
+    state_dir = setup.config.state_dir
+    with open_store(state_dir, create=False) as db:
         stored = revision(db)
-    saved = load_report(setup.config.state_dir) if running else None
-    if saved and saved["revision"] == stored:
-        return saved
+    faults = load_faults(state_dir) if running else {}
+    if running and "report" not in faults and _saved_revision(state_dir) == stored:
+        with open_report(state_dir) as report:
+            yield report, faults
+        return
 
     from driveward._daemon.supervisor import estimate
 
-    made = estimate(setup, threading.Event())
-    faults = {name: outcome.error for name, outcome in made.outcomes.items() if outcome.error}
-    return Report(
-        revision=made.revision,
-        faults=(saved["faults"] if saved else {}) | faults,
-        drives=made.drives,
-        arrays=made.arrays,
-    )
+    with tempfile.TemporaryDirectory(prefix="driveward-status-") as scratch:
+        made = estimate(setup, threading.Event(), report_dir=Path(scratch))
+        if made.report_error:
+            raise StoreError(f"{made.report_error}; set TMPDIR to a folder that has room")
+        faults |= {name: outcome.error for name, outcome in made.outcomes.items() if outcome.error}
+        with open_report(Path(scratch)) as report:
+            yield report, faults
 
 
-def _with_history(setup: Setup, report: Report, wanted: str) -> DriveReport:
+def _saved_revision(state_dir: Path) -> int | None:
+    """The daemon's report only saves time here, so a bad one is the same as none."""
+    try:
+        with open_report(state_dir) as report:
+            return report.summary.revision
+    except StoreError:
+        return None
+
+
+def _with_past(setup: Setup, report: Report, wanted: str) -> DriveReport:
     with open_store(setup.config.state_dir) as db:
         row = drives.find(db, wanted)
-        past = {
-            "history": readings.of_drive(db, row["id"]),
-            "events": [asdict(event) for event in events.of_drive(db, row["id"])],
-        }
-    for drive in report["drives"]:
-        if drive["drive"] == row["name"]:
-            return drive | past
+        past = drive_past(db, row["id"])
+    for drive in report.rows("drives", Query(name=row["name"])):
+        return drive | past
     raise InputError(f"{row['name']} is not watched: it is imported history, or long retired")

@@ -3,7 +3,6 @@
 import math
 import textwrap
 import time
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,7 +12,7 @@ from rich.text import Text
 from driveward._cli.output import print_table
 from driveward._durations import HOUR, YEAR, format_duration
 from driveward._export.report import DriveReport, format_date
-from driveward._model.counters import DEFECT_COUNTERS
+from driveward._export.report_file import Summary
 from driveward._model.observations import DriveState
 from driveward._text import format_chance
 
@@ -25,7 +24,8 @@ _STATE_STYLES = {
 }
 
 
-def show_fleet(drives: Sequence[DriveReport], *, limit: int | None = None) -> None:
+def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
+    """`drives` are the worst of the `fleet`, or all of it."""
     _label_simulated(drives)
     if not drives:
         click.echo("No drive is watched. `driveward plugins` lists the collectors.")
@@ -43,15 +43,15 @@ def show_fleet(drives: Sequence[DriveReport], *, limit: int | None = None) -> No
                 "-" if drive["state"] == "failed" else _chance(drive, "365d"),
                 drive["basis"] or "-",
                 _replace_by(drive),
-                textwrap.shorten(_headline(drive), 64, placeholder=" ..."),
+                textwrap.shorten(drive["headline"] or "", 64, placeholder=" ..."),
             ]
-            for drive in drives[:limit]
+            for drive in drives
         ),
     )
-    states = Counter(drive["state"] for drive in drives)
-    counts = ", ".join(f"{states[state]} {state}" for state in DriveState if states[state])
-    worst = f"The worst {limit} of " if limit and limit < len(drives) else ""
-    click.echo(f"\n{worst}{len(drives):,} drive{'s' * (len(drives) > 1)}: {counts}.")
+    states, total = fleet.states, sum(fleet.states.values())
+    counts = ", ".join(f"{states[state]:,} {state}" for state in DriveState if state in states)
+    worst = f"The worst {len(drives):,} of " if len(drives) < total else ""
+    click.echo(f"\n{worst}{total:,} drive{'s' * (total > 1)}: {counts}.")
 
 
 def show_drive(drive: DriveReport) -> None:
@@ -101,19 +101,6 @@ def _label_simulated(drives: Sequence[DriveReport]) -> None:
         which = "these drives do" if simulated == len(drives) else f"{simulated} of these drives do"
         which = "this drive does" if len(drives) == 1 else which
         click.secho(f"SIMULATED: {which} not exist.\n", fg="magenta", bold=True)
-
-
-def _headline(drive: DriveReport) -> str:
-    """The first reason, for a drive that gives cause to look."""
-    notable = (
-        drive["state"] != DriveState.ACTIVE
-        or drive["replace_by"] is not None
-        or drive["health_passed"] is None
-        or any(reason.startswith("The kernel") for reason in drive["reasons"])
-        or drive["failure_probability_365d"] is None
-        or any(drive["counters"].get(name) for name in DEFECT_COUNTERS)
-    )
-    return str(drive["reasons"][0]) if notable and drive["reasons"] else ""
 
 
 def _years(hours: float | None) -> str:

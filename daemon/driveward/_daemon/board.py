@@ -1,6 +1,5 @@
 """What the daemon shows: the last round and the health of its parts, rendered beforehand."""
 
-import gzip
 import logging
 import threading
 from collections.abc import Collection, Mapping, Sequence
@@ -9,10 +8,10 @@ from pathlib import Path
 from driveward import __version__
 from driveward._daemon.estimation import Round
 from driveward._daemon.outcome import Outcome, log_change
+from driveward._export.exposition import Exposition
 from driveward._export.metrics import render
-from driveward._export.report import Report, save_report
+from driveward._export.report_file import save_faults
 from driveward._export.samples import Samples
-from driveward._export.web import Page
 from driveward._model import core_metrics as core
 from driveward._model.findings import Alert
 
@@ -20,14 +19,15 @@ log = logging.getLogger("driveward")
 
 
 class Board:
-    """Jobs post to it from any thread. Readers take `page`, which is replaced whole."""
+    """Jobs post to it from any thread. Readers take `exposition` and `faults`, replaced whole."""
 
-    page: Page
+    exposition: Exposition
 
     def __init__(self, state_dir: Path) -> None:
         self.round: Round | None = None
         self.ready = False
-        self._state_dir = state_dir
+        self.state_dir = state_dir
+        self.faults: Mapping[str, str] = {}
         self._lock = threading.Lock()
         self._outcomes: dict[str, Outcome] = {}
         self._alerts: dict[str, Sequence[Alert]] = {}
@@ -40,12 +40,6 @@ class Board:
     def alerts(self) -> list[Alert]:
         with self._lock:
             return [alert for alerts in self._alerts.values() for alert in alerts]
-
-    @property
-    def faults(self) -> dict[str, str]:
-        errors = {name: outcome.error for name, outcome in self._outcomes.items()}
-        errors["store"] = next(iter(self._store_errors.values()), "")
-        return {name: error for name, error in errors.items() if error}
 
     def post_round(self, finished: Round) -> None:
         with self._lock:
@@ -94,21 +88,28 @@ class Board:
         self._render()
 
     def _render(self) -> None:
-        findings = self.round.metrics if self.round else b""
-        plain = b"".join([findings, *self._collected.values(), render(self._own_samples())])
-        self.page = Page(plain, gzip.compress(plain, compresslevel=3))
-        if self.round:
-            report = Report(
-                revision=self.round.revision,
-                faults=self.faults,
-                drives=self.round.drives,
-                arrays=self.round.arrays,
-            )
-            try:
-                save_report(self._state_dir, report)
-            except OSError as error:
-                log.debug("`status` will have to work without a saved report: %s", error)
-            self.ready = True
+        findings = self.round.metrics if self.round else Exposition()
+        own = b"".join([*self._collected.values(), render(self._own_samples())])
+        self.exposition = findings.extended(own)
+        self._publish_faults()
+        self.ready = self.round is not None
+
+    def _publish_faults(self) -> None:
+        errors = {name: outcome.error for name, outcome in self._outcomes.items()} | {
+            "store": next(iter(self._store_errors.values()), ""),
+            "report": self.round.report_error if self.round else "",
+            "config": "" if self._reloaded else "a reload was refused; the log says why",
+        }
+        faults = {name: error for name, error in errors.items() if error}
+        if faults == self.faults:
+            return
+        if "report" in faults and "report" not in self.faults:
+            log.error("the page is out of date: %s", faults["report"])
+        self.faults = faults
+        try:
+            save_faults(self.state_dir, faults)
+        except OSError as error:
+            log.debug("`status` will not know of the faults: %s", error)
 
     def _own_samples(self) -> Samples:
         outcomes = sorted(self._outcomes.items())

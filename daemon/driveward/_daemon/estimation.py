@@ -1,19 +1,30 @@
 """One round of the estimators: from the store to everything that is published of it."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from sqlite3 import Connection
 from types import MappingProxyType
 
 from driveward._config import Config
 from driveward._contract import Estimator
 from driveward._daemon.outcome import Outcome
-from driveward._errors import PluginError
-from driveward._export.arrays import ArrayReport, array_samples, degraded_alerts, report_arrays
+from driveward._errors import PluginError, StoreError
+from driveward._export.arrays import (
+    ARRAY_SEARCH_KEYS,
+    array_samples,
+    degraded_alerts,
+    report_arrays,
+)
+from driveward._export.exposition import Exposition
 from driveward._export.metrics import fleet_samples, render
-from driveward._export.report import REPLACE_BY, DriveReport, own_reasons, report_drives
+from driveward._export.report import DRIVE_SEARCH_KEYS, REPLACE_BY, own_reasons, report_drives
+from driveward._export.report_file import Summary, save_report
 from driveward._export.samples import Rows, expand
+from driveward._export.tables import Entry, check_tables, entries
+from driveward._model.arrays import WatchedArray
 from driveward._model.findings import Alert, Findings, Metric
 from driveward._model.observations import DriveState
 from driveward._model.snapshot import Snapshot
@@ -36,6 +47,7 @@ class Request:
     """
 
     config: Config
+    report_dir: Path
     estimators: Sequence[str]
     unheard: frozenset[str] = frozenset()
     failed: Mapping[str, Outcome] = field(default_factory=dict)
@@ -50,14 +62,14 @@ class Round:
     """Plain values only: the daemon takes it from the worker without loading numpy.
 
     `new_dates` has the replacement dates that differ from those last published, by drive id.
+    The drives and the other tables are in the report's file, unless there is a `report_error`.
     """
 
     time: float
     revision: int
     unheard: frozenset[str]
-    metrics: bytes
-    drives: list[DriveReport]
-    arrays: list[ArrayReport]
+    metrics: Exposition
+    report_error: str
     new_dates: Mapping[int, float | None]
     alerts: Mapping[str, Sequence[Alert]]
     outcomes: Mapping[str, Outcome]
@@ -69,6 +81,7 @@ class _Harvest:
     reasons: list[tuple[str, str]] = field(default_factory=list)
     notes: list[tuple[str, str]] = field(default_factory=list)
     alerts: dict[str, Sequence[Alert]] = field(default_factory=dict)
+    tables: dict[str, list[Entry]] = field(default_factory=dict)
     results: dict[str, object] = field(default_factory=dict)
 
 
@@ -101,19 +114,42 @@ def run_round(
             outcomes[plugin.name] = Outcome.of_error(error, time.monotonic() - started)
     announce(None)
 
+    summary = Summary(
+        time=now,
+        revision=stored,
+        states=dict(Counter(drive.state.value for drive in fleet)),
+        simulated=sum(drive.simulated for drive in fleet),
+    )
+    report_error = ""
+    try:
+        save_report(request.report_dir, summary, _tables(fleet, layouts, names, harvest))
+    except StoreError as error:
+        report_error = str(error)  # The metrics and the alerts do without it.
+    samples = {**fleet_samples(fleet), **array_samples(layouts, names), **harvest.samples}
     return Round(
         time=now,
         revision=stored,
         unheard=request.unheard,
-        metrics=render(
-            {**fleet_samples(fleet), **array_samples(layouts, names), **harvest.samples}
-        ),
-        drives=report_drives(fleet, layouts, harvest.samples, harvest.reasons, harvest.notes),
-        arrays=report_arrays(layouts, names, harvest.samples),
+        metrics=Exposition().extended(render(samples)),
+        report_error=report_error,
         new_dates=_new_dates(fleet, harvest.samples),
         alerts=harvest.alerts,
         outcomes=outcomes,
     )
+
+
+def _tables(
+    fleet: Sequence[DriveStatus],
+    layouts: Sequence[WatchedArray],
+    names: Mapping[int, str],
+    harvest: _Harvest,
+) -> dict[str, Iterable[Entry]]:
+    drives = report_drives(fleet, layouts, harvest.samples, harvest.reasons, harvest.notes)
+    return {
+        "drives": entries(drives, DRIVE_SEARCH_KEYS),
+        "arrays": entries(report_arrays(layouts, names, harvest.samples), ARRAY_SEARCH_KEYS),
+        **harvest.tables,
+    }
 
 
 def _snapshot(
@@ -127,7 +163,8 @@ def _snapshot(
 def _estimate(plugin: Installed[Estimator], snapshot: Snapshot, harvest: _Harvest) -> None:
     if absent := [need for need in plugin.cls.needs if need not in harvest.results]:
         raise PluginError(f"needs {', '.join(absent)}, which failed, is off or is not installed")
-    needed = MappingProxyType({need: harvest.results[need] for need in plugin.cls.needs})
+    at_hand = harvest.results.keys() & {*plugin.cls.needs, *plugin.cls.wants}
+    needed = MappingProxyType({name: harvest.results[name] for name in at_hand})
     findings = plugin.create().estimate(snapshot, needed)
     if not isinstance(findings, Findings):
         raise PluginError(f"returned {type(findings).__name__}, where Findings is expected")
@@ -139,7 +176,9 @@ def _estimate(plugin: Installed[Estimator], snapshot: Snapshot, harvest: _Harves
         for sentences in (findings.reasons, findings.notes)
     )
     alerts = [_plain(alert) for alert in findings.alerts]
+    tables = check_tables(findings.tables, taken=harvest.tables)
     harvest.samples.update(samples)
+    harvest.tables |= tables
     harvest.reasons += reasons
     harvest.notes += notes
     harvest.alerts[plugin.name] = alerts

@@ -7,13 +7,13 @@ from contextlib import closing, contextmanager, suppress
 from queue import Empty, SimpleQueue
 
 from driveward import __version__
-from driveward._config import Address
 from driveward._daemon.board import Board
 from driveward._daemon.jobs import Jobs
 from driveward._daemon.schedule import Schedule
 from driveward._daemon.systemd import Systemd
 from driveward._errors import InputError
-from driveward._export.report import discard_report
+from driveward._export.access import load_access
+from driveward._export.report_file import discard_report
 from driveward._export.web import WebServer
 from driveward._registry import Setup, rescan
 from driveward._store.database import open_store
@@ -34,9 +34,12 @@ def run_once(setup: Setup) -> Board:
 
 
 def serve(
-    load: Callable[[], Setup], on_ready: Callable[[Board, Address], None] = lambda *_: None
+    load: Callable[[], Setup], on_ready: Callable[[Board, str], None] = lambda *_: None
 ) -> None:
-    """Run until told to stop. `load` reads the config, now and on each reload."""
+    """Run until told to stop. `load` reads the config, now and on each reload.
+
+    `on_ready` is given the server's URL, once the first round is published.
+    """
     signals: SimpleQueue[int] = SimpleQueue()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda received, frame: signals.put(received))
@@ -61,15 +64,14 @@ def _claim(setup: Setup) -> Iterator[Board]:
 
 
 class _Service:
-    def __init__(
-        self, setup: Setup, board: Board, on_ready: Callable[[Board, Address], None]
-    ) -> None:
+    def __init__(self, setup: Setup, board: Board, on_ready: Callable[[Board, str], None]) -> None:
         self._board = board
         self._on_ready = on_ready
         self._announced = False
         self._systemd = Systemd()
-        self._web = WebServer(setup.config.listen, board, lambda: self._schedule.alive)
-        log.info("driveward %s serves http://%s/metrics", __version__, self._web.address)
+        access = load_access(setup.config.web)
+        self._web = WebServer(setup.config.listen, access, board, lambda: self._schedule.alive)
+        log.info("driveward %s serves %s/metrics, and its page at /", __version__, self._web.url)
         self._jobs = Jobs(setup, board)
         self._schedule = Schedule(self._jobs)
         self._web.start()
@@ -81,7 +83,7 @@ class _Service:
         if self._board.ready and not self._announced:
             self._announced = True
             self._announce()
-            self._on_ready(self._board, self._web.address)
+            self._on_ready(self._board, self._web.url)
 
     def reload(self, load: Callable[[], Setup]) -> None:
         if self._announced:
@@ -110,6 +112,7 @@ class _Service:
         for key in ("state_dir", "listen"):
             if getattr(setup.config, key) != getattr(old.setup.config, key):
                 raise InputError(f"{key}: this changes only with a restart")
+        self._web.access = load_access(setup.config.web)
         self._schedule.stop()
         self._jobs = Jobs(setup, self._board, previous=old)
         old.close(successor=self._jobs)
@@ -117,4 +120,4 @@ class _Service:
         self._schedule = Schedule(self._jobs)
 
     def _announce(self) -> None:
-        self._systemd.ready(f"Serving http://{self._web.address}/metrics")
+        self._systemd.ready(f"Serving {self._web.url}/metrics")

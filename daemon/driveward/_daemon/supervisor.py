@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from multiprocessing.connection import Connection, Pipe
+from pathlib import Path
 from typing import Any
 
 from driveward._contract import Estimator
@@ -20,13 +21,23 @@ from driveward._registry import Setup
 _OWN_SECONDS = 300.0
 
 
-def estimate(setup: Setup, cancel: threading.Event, unheard: frozenset[str] = frozenset()) -> Round:
+def estimate(
+    setup: Setup,
+    cancel: threading.Event,
+    unheard: frozenset[str] = frozenset(),
+    report_dir: Path | None = None,
+) -> Round:
     """An estimator that hangs or kills the worker is struck off, and the round starts again.
 
     If the worker cannot run at all, the round still has every drive's state.
     """
     deadlines = {plugin.name: plugin.deadline_seconds for plugin in setup.enabled(Estimator)}
-    request = Request(config=setup.config, estimators=list(deadlines), unheard=unheard)
+    request = Request(
+        config=setup.config,
+        report_dir=report_dir or setup.config.state_dir,
+        estimators=list(deadlines),
+        unheard=unheard,
+    )
     while request.estimators:
         running, reply = _ask_worker(request, deadlines, cancel)
         if isinstance(reply, Round):

@@ -1,1 +1,1 @@
-"""What leaves the daemon: metrics, the report behind `status`, and the HTTP server."""
+"""What leaves the daemon: metrics, the report behind `status`, the API and the page."""

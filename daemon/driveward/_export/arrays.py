@@ -11,7 +11,18 @@ from driveward._model.findings import Alert, Metric
 
 ArrayReport = dict[str, Any]
 
-_LOSS_METRIC = "driveward_array_loss_probability"
+ARRAY_SEARCH_KEYS = ("array", "host", "kind", "level", "state")
+
+# The report's keys, and the public series that each is read from.
+_LOSSES = {
+    f"loss_probability_{horizon}{suffix}": series
+    for horizon in ("30d", "365d")
+    for suffix, series in (
+        ("", ("driveward_array_loss_probability", horizon)),
+        ("_lower", ("driveward_array_loss_probability_interval", horizon, "lower")),
+        ("_upper", ("driveward_array_loss_probability_interval", horizon, "upper")),
+    )
+}
 _GRAVEST_FIRST = (
     *(ArrayState.FAILED, ArrayState.DEGRADED, ArrayState.REBUILDING),
     *(ArrayState.UNREADABLE, ArrayState.MISSING, ArrayState.HEALTHY, ArrayState.INACTIVE),
@@ -40,7 +51,7 @@ def array_samples(arrays: Iterable[WatchedArray], names: Mapping[int, str]) -> S
 def report_arrays(
     arrays: Iterable[WatchedArray], names: Mapping[int, str], samples: Samples
 ) -> list[ArrayReport]:
-    loss = next((rows for metric, rows in samples.items() if metric.name == _LOSS_METRIC), {})
+    series = {metric.name: rows for metric, rows in samples.items()}
     reports = [
         {
             "array": each.name,
@@ -53,7 +64,10 @@ def report_arrays(
             "summary": summarise(each.array),
             "simulated": each.simulated,
             "members": _members(each, names),
-            **{f"loss_probability_{h}": loss.get((each.name, h)) for h in ("30d", "365d")},
+            **{
+                key: series.get(metric, {}).get((each.name, *labels))
+                for key, (metric, *labels) in _LOSSES.items()
+            },
         }
         for each in arrays
     ]

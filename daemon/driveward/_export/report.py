@@ -1,28 +1,29 @@
-"""Each drive with its estimates and reasons, worst first, as `status` prints it."""
+"""Each drive with its estimates and reasons, worst first, for `status` and the API."""
 
-import json
 import math
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import partial
-from pathlib import Path
-from typing import Any, TypedDict
+from sqlite3 import Connection
+from typing import Any
 
 from driveward._durations import DAY, YEAR
-from driveward._export.arrays import ArrayReport
 from driveward._export.samples import Samples
 from driveward._model.arrays import ArrayState, MemberState, WatchedArray
 from driveward._model.counters import DEFECT_COUNTERS
+from driveward._model.names import model_key
 from driveward._model.observations import DriveState
 from driveward._model.status import DriveStatus, Event, Witness
+from driveward._store import events, readings
 
 DriveReport = dict[str, Any]
 
 REPLACE_BY = "driveward_drive_replace_by_timestamp_seconds"
+DRIVE_SEARCH_KEYS = ("drive", "host", "device", "model", "serial", "wwn", "firmware")
 
-_FILE_NAME = "report.json"
 _INCIDENTS_SHOWN_FOR = 30 * DAY
 _WEAK = 0.1  # A chance of failure within a year.
 
@@ -57,15 +58,6 @@ _FAILURE_WORDING = {
 }
 
 
-class Report(TypedDict):
-    """`revision` is that of the store that it was made from; `faults` are by plugin."""
-
-    revision: int
-    faults: dict[str, str]
-    drives: list[DriveReport]
-    arrays: list[ArrayReport]
-
-
 def report_drives(
     fleet: Sequence[DriveStatus],
     arrays: Sequence[WatchedArray],
@@ -94,7 +86,17 @@ def report_drives(
         | {"arrays": member_of[drive.id], "last_copy": drive.id in exposed}
         for drive in fleet
     ]
+    for report in reports:
+        report["headline"] = _headline(report)
     return sorted(reports, key=partial(_worst_first, now=time.time()))
+
+
+def drive_past(db: Connection, drive: int) -> DriveReport:
+    """The keys that a drive gains when it is asked for alone."""
+    return {
+        "history": readings.of_drive(db, drive),
+        "events": [asdict(event) for event in events.of_drive(db, drive)],
+    }
 
 
 def own_reasons(drive: DriveStatus) -> list[str]:
@@ -121,25 +123,6 @@ def own_reasons(drive: DriveStatus) -> list[str]:
 
 def format_date(moment: float) -> str:
     return datetime.fromtimestamp(moment, UTC).date().isoformat()
-
-
-def save_report(state_dir: Path, report: Report) -> None:
-    draft = state_dir / f"{_FILE_NAME}.new"
-    draft.write_text(json.dumps(report))
-    draft.replace(state_dir / _FILE_NAME)
-
-
-def load_report(state_dir: Path) -> Report | None:
-    """The daemon's last report. It only saves time, so a bad one is the same as none."""
-    try:
-        report: Report = json.loads((state_dir / _FILE_NAME).read_text())
-    except (OSError, ValueError):
-        return None
-    return report
-
-
-def discard_report(state_dir: Path) -> None:
-    (state_dir / _FILE_NAME).unlink(missing_ok=True)
 
 
 def _last_copies(arrays: Sequence[WatchedArray]) -> dict[int, str]:
@@ -175,6 +158,7 @@ def _describe(drive: DriveStatus) -> DriveReport:
         "device": drive.devices[0],
         "devices": list(drive.devices),
         "model": drive.model,
+        "model_key": model_key(drive.model),
         "serial": drive.serial,
         "wwn": drive.wwn,
         "kind": drive.kind,
@@ -189,6 +173,19 @@ def _describe(drive: DriveStatus) -> DriveReport:
         "counters": dict(drive.counters),
         "kernel_errors": {kind: count.total for kind, count in drive.incidents.items()},
     }
+
+
+def _headline(drive: DriveReport) -> str | None:
+    """The first reason, for a drive that gives cause to look."""
+    notable = (
+        drive["state"] != DriveState.ACTIVE
+        or drive["replace_by"] is not None
+        or drive["health_passed"] is None
+        or any(reason.startswith("The kernel") for reason in drive["reasons"])
+        or drive["failure_probability_365d"] is None
+        or any(drive["counters"].get(name) for name in DEFECT_COUNTERS)
+    )
+    return str(drive["reasons"][0]) if notable and drive["reasons"] else None
 
 
 def _tell(what: str, event: Event) -> str:

@@ -59,12 +59,14 @@ class Findings:
     """An estimator's output.
 
     `reasons` pairs a drive's name with a sentence on what ails it, for `status`. `notes` are shown
-    after all reasons, and say how a figure was made. `result` goes to the estimators that declare
-    that they need this one.
+    after all reasons, and say how a figure was made. `tables` are rows of plain values, which the
+    API serves under each table's name; a row's first value is its name. `result` goes to the
+    estimators that declare that they need this one.
     """
 
     series: Sequence[Series] = ()
     reasons: Sequence[tuple[str, str]] = ()
     notes: Sequence[tuple[str, str]] = ()
     alerts: Sequence[Alert] = ()
+    tables: Mapping[str, Sequence[Mapping[str, object]]] = field(default_factory=dict)
     result: object = field(default=None, repr=False)

@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from driveward.plugin import Estimator, Findings, Metric, Snapshot
@@ -36,11 +37,15 @@ class AvailabilityEstimator(Estimator):
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         if not self.settings.clusters:
-            return Findings(result=[])
+            return Findings(tables={"clusters": []}, result=[])
 
         from driveward_plugins.estimators.availability._assessment import assess
         from driveward_plugins.estimators.availability._findings import publish
         from driveward_plugins.estimators.availability._fleet import Fleet
+        from driveward_plugins.estimators.availability._table import cluster_row
 
         fleet = Fleet(snapshot, results["risk"])
-        return publish([assess(cluster, fleet) for cluster in self.settings.clusters])
+        clusters = [assess(cluster, fleet) for cluster in self.settings.clusters]
+        simulated = any(past.simulated for past in snapshot.lifetimes.values())
+        rows = [cluster_row(cluster, simulated_fleet=simulated) for cluster in clusters]
+        return replace(publish(clusters), tables={"clusters": rows})

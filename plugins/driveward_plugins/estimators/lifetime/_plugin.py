@@ -25,6 +25,7 @@ class LifetimeEstimator(Estimator):
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.estimators.lifetime._cohorts import sample_of
+        from driveward_plugins.estimators.lifetime._table import model_rows
         from driveward_plugins.estimators.lifetime.forecast import forecast
 
         curves = {
@@ -41,4 +42,6 @@ class LifetimeEstimator(Estimator):
                 MODEL_FAILURES.series(curve.failures, model_key=model),
                 MODEL_SERVICE.series(curve.exposure_hours * 3600, model_key=model),
             ]
-        return Findings(series=series, result=curves)
+        return Findings(
+            series=series, tables={"models": model_rows(snapshot, curves)}, result=curves
+        )

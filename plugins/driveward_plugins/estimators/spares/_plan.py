@@ -1,6 +1,6 @@
 """The plan as lines of plain values. Their `type` is `drive`, `unit` or `order`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from driveward.plugin import Context, Snapshot
 from driveward_plugins.estimators.durability._layouts import Layout, layouts
 from driveward_plugins.estimators.durability._plugin import DurabilitySettings
 from driveward_plugins.estimators.lifetime import _wording as wording
+from driveward_plugins.estimators.policy._findings import UnitAdvice
 from driveward_plugins.estimators.policy._plugin import PolicySettings
 from driveward_plugins.estimators.replacement._dates import Cause
 from driveward_plugins.estimators.replacement._findings import Calendar
@@ -18,29 +19,33 @@ from driveward_plugins.estimators.spares._turns import take_turns
 
 Line = dict[str, Any]
 
+_TIMES = ("replace_by", "replace_on", "earliest", "latest")
+
 
 def make_plan(context: Context, hours: float) -> list[Line]:
     snapshot = context.snapshot()
     until, (calendar, demands) = snapshot.time + hours * 3600, context.result("spares", snapshot)
     durability = context.settings("durability", DurabilitySettings)
-    lines = list(_drives(snapshot, calendar, list(layouts(snapshot, durability)), until))
+    lines = list(drive_lines(snapshot, calendar, list(layouts(snapshot, durability)), until))
     policy = context.settings("policy", PolicySettings)
     if policy.enabled and policy.groups:
-        lines += [
-            {
+        lines += unit_lines(snapshot, context.result("policy", snapshot), until)
+    return [*map(_dated, lines), *(order_line(snapshot, demand) for demand in demands)]
+
+
+def unit_lines(snapshot: Snapshot, units: Iterable[UnitAdvice], until: float) -> Iterator[Line]:
+    for unit in units:
+        if unit.date <= until:
+            yield {
                 "type": "unit",
                 "name": unit.name,
-                "replace_by": _date(unit.date),
-                "replace_on": _date(max(unit.date, snapshot.time)),
+                "replace_by": unit.date,
+                "replace_on": max(unit.date, snapshot.time),
                 "why": unit.why,
             }
-            for unit in context.result("policy", snapshot)
-            if unit.date <= until
-        ]
-    return lines + [_order(snapshot, demand) for demand in demands]
 
 
-def _drives(
+def drive_lines(
     snapshot: Snapshot, calendar: Calendar, arrays: list[Layout], until: float
 ) -> Iterator[Line]:
     drives, advice = snapshot.drives, calendar.advice
@@ -57,22 +62,22 @@ def _drives(
         yield {
             "type": "drive",
             "name": str(drives.name[row]),
-            "replace_by": _date(advice.date[row]),
-            "replace_on": _date(turn.time),
-            "earliest": _date(advice.lower[row]),
-            "latest": _date(advice.upper[row]),
+            "replace_by": advice.date[row],
+            "replace_on": turn.time,
+            "earliest": advice.lower[row],
+            "latest": advice.upper[row],
             "host": str(drives.host[row]),
             "device": str(drives.device[row]),
             "model": str(drives.model_key[row]),
             "serial": str(drives.serial[row]),
             "cause": Cause(advice.cause[row]).name.lower(),
-            "arrays": " ".join(turn.arrays),
+            "arrays": turn.arrays,
             "why": why,
             "simulated": bool(past and past.simulated),
         }
 
 
-def _order(snapshot: Snapshot, demand: Demand) -> Line:
+def order_line(snapshot: Snapshot, demand: Demand) -> Line:
     counts = {
         f"{what}_{days}d": round(value, 3)
         for what, values in (("failures", demand.failures), ("planned", demand.planned))
@@ -89,6 +94,12 @@ def _order(snapshot: Snapshot, demand: Demand) -> Line:
         "order": demand.order,
         "simulated": snapshot.lifetimes[demand.model].simulated,
     }
+
+
+def _dated(line: Line) -> Line:
+    """For a table with a day or a few words in each cell."""
+    dates = {key: _date(line[key]) for key in _TIMES if key in line}
+    return line | dates | ({"arrays": " ".join(line["arrays"])} if "arrays" in line else {})
 
 
 def _date(time: float) -> str | None:

@@ -39,10 +39,12 @@ class SparesEstimator(Estimator):
 
     settings: SparesSettings
     needs = ("risk", "replacement")
+    wants = ("durability", "policy")
     metrics = (FAILURES, PLANNED, NEEDED, ON_HAND)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.estimators.spares._demand import forecast_demand
+        from driveward_plugins.estimators.spares._tables import replacement_rows, spare_rows
 
         calendar = results["replacement"]
         demands = forecast_demand(snapshot, results["risk"], calendar.advice, self.settings)
@@ -56,4 +58,11 @@ class SparesEstimator(Estimator):
             ]
             if each.on_hand is not None:
                 series.append(ON_HAND.series(each.on_hand, model_key=each.model))
-        return Findings(series=series, result=(calendar, demands))
+        tables = {"spares": spare_rows(snapshot, demands, self.settings)}
+        # Without the layouts, a calendar could have two members of an array out at once.
+        if "durability" in results:
+            units = results.get("policy") or ()
+            tables["replacements"] = replacement_rows(
+                snapshot, calendar, results["durability"], units
+            )
+        return Findings(series=series, tables=tables, result=(calendar, demands))

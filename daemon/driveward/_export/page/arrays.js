@@ -1,0 +1,72 @@
+// Arrays and clusters.
+
+import { estimate } from "./cells.js";
+import { bullets, driveLink, html, quiet, simulatedMark, small, state, table } from "./dom.js";
+import { YEAR, count, duration, interval, rareChance } from "./format.js";
+import { listing, searchBox } from "./listing.js";
+
+export async function arrays(view) {
+  const named = (key) => (row) => [html("b", {}, row[key]), simulatedMark(row, view.status)];
+  const arrayColumns = [
+    ["Array", (array) => [named("array")(array), small(`${array.kind} ${array.level} on ${array.host}`)], "name"],
+    ["State", (array) => state(array.state)],
+    ["Can lose", (array) => array.redundancy_left, "number"],
+    ["Spares", (array) => (array.redundancy_left == null ? null : array.spares), "number"],
+    ["30-day loss", (array) => estimate(array, "loss_probability_30d", rareChance), "number"],
+    ["1-year loss", (array) => estimate(array, "loss_probability_365d", rareChance), "number"],
+    ["Members", members, "prose"],
+  ];
+  const clusterColumns = [
+    ["Cluster", named("cluster"), "name"],
+    ["Needs", (cluster) => `${cluster.need} of ${count(cluster.nodes, "node")}`],
+    ["Down in a year", expectedDowntime, "number"],
+    ["Target allows", target, "number"],
+    ["Method", (cluster) => cluster.method],
+    ["Basis", basis, "prose"],
+  ];
+  const [arrays, clusters] = await Promise.all([
+    listing(view, "arrays", {
+      filters: { name: view.parameters.name },
+      show: (rows) => [table(arrayColumns, rows), quiet("Under each chance of data loss is its 95% interval.")],
+      none: "No array was found.",
+    }),
+    listing(view, "clusters", {
+      show: (rows) => table(clusterColumns, rows),
+      none: "The config declares no cluster.",
+    }),
+  ]);
+  return [
+    html("h1", {}, "Arrays, worst first"),
+    html("div", { class: "controls" }, searchBox(view, "Search by name, host, level or state")),
+    arrays,
+    html("h1", {}, "Clusters"),
+    clusters,
+  ];
+}
+
+function members({ summary, members }) {
+  const line = (member) => [
+    `${member.member} `,
+    state(member.state),
+    " ",
+    member.drive && driveLink(member.drive),
+    member.slot && ` in slot ${member.slot}`,
+  ];
+  const label = html("summary", {}, count(members.length, "member"));
+  return [summary, members.length > 0 && html("details", {}, label, bullets(members.map(line)))];
+}
+
+const downtime = (share) => (share == null ? null : duration(share * YEAR));
+
+/** Bounds that are far apart have no estimate between them. */
+const expectedDowntime = (cluster) =>
+  estimate(cluster, "unavailability", downtime) ?? interval(cluster, "unavailability", downtime);
+
+const target = ({ unavailability_target: allowed, misses_target }) =>
+  allowed == null ? null : [downtime(allowed), misses_target && html("small", { class: "bad" }, "missed")];
+
+function basis({ reasons, mean_times }) {
+  if (reasons.length) return bullets(reasons);
+  const line = ({ group, key, hours, basis }) => `Group ${group}, ${key}: ${duration(hours * 3600)} (${basis})`;
+  return html("details", {}, html("summary", {}, "Mean times"), bullets(mean_times.map(line)));
+}

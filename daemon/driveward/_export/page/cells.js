@@ -1,0 +1,16 @@
+// Cells that several views share.
+
+import { html, small } from "./dom.js";
+import { due, dueRange, interval } from "./format.js";
+
+/** A figure over its interval. */
+export const estimate = (row, key, format) =>
+  row[key] == null ? null : [format(row[key]), small(interval(row, key, format))];
+
+export const when = (time, now) =>
+  time == null ? null : html("span", { class: time <= now ? "whole bad" : "whole" }, due(time, now));
+
+export const replaceBy = (row, now) =>
+  row.replace_by == null ? null : [when(row.replace_by, now), small(dueRange(row, now))];
+
+export const place = (row) => (row.host == null ? null : [row.host, small(row.device)]);

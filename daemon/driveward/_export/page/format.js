@@ -1,0 +1,51 @@
+// Figures in words. Each gives null for a figure that is absent, and never a zero.
+
+export const DAY = 86400;
+export const YEAR = 365.25 * DAY;
+
+const orAbsent = (format) => (value, ...rest) => (value == null ? null : format(value, ...rest));
+
+export const number = orAbsent((value, digits = 0) =>
+  value.toLocaleString("en-US", { maximumFractionDigits: digits }),
+);
+export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
+export const date = orAbsent((time) => new Date(time * 1000).toISOString().slice(0, 10));
+export const due = orAbsent((time, now) => (time <= now ? "now" : date(time)));
+export const years = orAbsent((hours) => `${((hours * 3600) / YEAR).toFixed(1)} y`);
+export const words = (key) => key.replaceAll("_", " ");
+
+/** Two digits, as on the command line: they are all that an estimate is good for. */
+export const chance = orAbsent((probability) => {
+  const percent = 100 * probability;
+  if (percent > 0 && percent < 0.01) return "<0.01%";
+  if (percent > 99 && percent < 100) return ">99%";
+  return `${percent >= 9.95 || percent === 0 ? percent.toFixed(0) : percent.toPrecision(2)}%`;
+});
+
+export const rareChance = orAbsent((probability) =>
+  probability > 0 && probability < 1e-4 ? probability.toExponential(0) : chance(probability),
+);
+
+export const duration = orAbsent((seconds) => {
+  const units = [["years", YEAR], ["days", DAY], ["hours", 3600], ["minutes", 60]];
+  const [unit, size] = units.find(([, size]) => seconds >= 2 * size) ?? ["seconds", 1];
+  return `${(seconds / size).toLocaleString("en-US", { maximumSignificantDigits: 2 })} ${unit}`;
+});
+
+export const bytes = orAbsent((value) => {
+  const units = [["PB", 1e15], ["TB", 1e12], ["GB", 1e9], ["MB", 1e6]];
+  const [unit, size] = units.find(([, size]) => value >= size) ?? ["B", 1];
+  return `${number(value / size, 2)} ${unit}`;
+});
+
+/** The interval that a row has around one of its keys. */
+export function interval(row, key, format) {
+  const [lower, upper] = [row[`${key}_lower`], row[`${key}_upper`]];
+  if (lower == null || upper == null || format(lower) === format(upper)) return null;
+  return `${format(lower)} to ${format(upper)}`;
+}
+
+export function dueRange(row, now) {
+  const [first, last] = [due(row.replace_by_lower, now), due(row.replace_by_upper, now) ?? "never"];
+  return first == null || first === last ? null : `${first} to ${last}`;
+}

@@ -1,0 +1,101 @@
+// Shows the view that the address names, and says how far it can be trusted.
+
+import { ask } from "./api.js";
+import { arrays } from "./arrays.js";
+import { html, notice } from "./dom.js";
+import { drive } from "./drive.js";
+import { drives } from "./drives.js";
+import { duration, number } from "./format.js";
+import { models } from "./models.js";
+import { plan } from "./plan.js";
+
+const VIEWS = new Map(Object.entries({ drives, plan, arrays, models }));
+const POLL_MS = 5000;
+
+const main = document.querySelector("main");
+const freshness = document.querySelector("#freshness");
+let latestRequest = 0;
+let shownRound = null;
+
+async function refresh({ navigated }) {
+  const request = ++latestRequest;
+  try {
+    const status = await ask("status");
+    const redraw = navigated || (status.round_time !== shownRound && !isInUse());
+    const view = { ...readAddress(), status };
+    const content = redraw && (await draw(view));
+    if (request !== latestRequest) return; // A slow answer must not overwrite a later one.
+    if (redraw) show(view, content);
+    showStanding(status);
+  } catch (error) {
+    if (request !== latestRequest) return;
+    if (navigated) main.replaceChildren();
+    shownRound = null;
+    freshness.textContent = "";
+    const stale = main.querySelector("h1") ? " What is below may be out of date." : "";
+    showNotices(notice("bad", `No news: ${error.message}.${stale}`));
+  }
+  setTimeout(() => request === latestRequest && refresh({ navigated: false }), POLL_MS);
+}
+
+function readAddress() {
+  const [, name, subject, query] = location.hash.match(/^#?\/?([^/?]*)\/?([^?]*)\??(.*)/);
+  return {
+    name: VIEWS.has(name) ? name : "drives",
+    subject: decodeURIComponent(subject),
+    parameters: Object.fromEntries(new URLSearchParams(query)),
+  };
+}
+
+async function draw(view) {
+  try {
+    return await (view.name === "drives" && view.subject ? drive : VIEWS.get(view.name))(view);
+  } catch (error) {
+    view.failed = true;
+    return notice("bad", `This cannot be shown: ${error.message}.`);
+  }
+}
+
+function show(view, content) {
+  const typing = main.querySelector("input:focus");
+  main.replaceChildren(html("div", {}, content));
+  const box = main.querySelector("input");
+  if (typing && box) {
+    box.value = typing.value;
+    box.focus();
+    box.setSelectionRange(typing.selectionStart, typing.selectionEnd);
+    if (box.value !== (view.parameters.search ?? "")) box.dispatchEvent(new Event("input"));
+  }
+  shownRound = view.failed ? null : view.status.round_time;
+  document.title = `${view.subject || view.name} · driveward`;
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.hash === `#/${view.name}` ? "page" : null;
+  }
+}
+
+/** A new round waits while someone copies a serial number, or reads an opened list. */
+const isInUse = () => getSelection().type === "Range" || main.querySelector("details[open]") !== null;
+
+function showStanding({ time, round_time, stale, faults, drives, simulated_drives: simulated }) {
+  const age = duration(Math.max(0, Math.round(time - (shownRound ?? round_time))));
+  const which = simulated === drives ? "these drives" : `${number(simulated)} of these drives`;
+  freshness.textContent = `Findings from ${age} ago`;
+  showNotices(
+    simulated > 0 && notice("simulated", html("b", {}, "SIMULATED: "), `${which} do not exist.`),
+    stale && notice("bad", `Stale: these findings are ${age} old, and may no longer hold.`),
+    Object.entries(faults).map(([part, fault]) => notice("missing", `Fault in ${part}: ${fault}`)),
+  );
+}
+
+/** Only a change is drawn, since a screen reader speaks each one. */
+function showNotices(...notices) {
+  const [shown, next] = [document.querySelector("#notices"), html("div", {}, notices)];
+  if (shown.textContent !== next.textContent) shown.replaceChildren(next);
+}
+
+addEventListener("hashchange", ({ oldURL, newURL }) => {
+  if (oldURL.split("?")[0] !== newURL.split("?")[0]) main.querySelector("input:focus")?.blur();
+  scrollTo(0, 0);
+  refresh({ navigated: true });
+});
+refresh({ navigated: true });
