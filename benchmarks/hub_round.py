@@ -3,6 +3,7 @@
 python benchmarks/hub_round.py [DRIVES ...]
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from random import Random
 from driveward._config import ConfigSource
 from driveward._daemon.estimation import Request, run_round
 from driveward._registry import load_setup
+from driveward._store import checkpoints
 from driveward._store.database import open_store
 from driveward._store.intake import store_run
 from driveward.plugin import (
@@ -68,7 +70,12 @@ def one_round(folder: str, series: str) -> None:
     os.environ["DRIVEWARD_DRIVE_SERIES"] = series
     setup = load_setup(ConfigSource(overrides={"state_dir": Path(folder)}))
     estimators = setup.enabled(Estimator)
-    made = run_round(Request(config=setup.config, estimators=list(setup.names)), estimators)
+    gc.disable()  # As in the worker.
+    request = Request(config=setup.config, report_dir=Path(folder), estimators=list(setup.names))
+    made = run_round(request, estimators)
+    with open_store(Path(folder)) as db:
+        for name, value in made.checkpoints.items():
+            checkpoints.save(db, name, value)
     assert not any(outcome.error for outcome in made.outcomes.values()), made.outcomes
 
 
@@ -82,11 +89,13 @@ def measured(*arguments: str) -> str:
 
 
 def main(sizes: list[str]) -> None:
-    print("| Drives | Series for all | Series for those at risk |\n|---|---|---|")
+    print(
+        "| Drives | First round | Later round | With series for those at risk |\n|---|---|---|---|"
+    )
     for size in sizes:
         with tempfile.TemporaryDirectory() as folder:
             measured("fill", folder, size)
-            cells = (measured("round", folder, series) for series in ("all", "at_risk"))
+            cells = (measured("round", folder, series) for series in ("all", "all", "at_risk"))
             print(f"| {int(size):,} | {' | '.join(cells)} |", flush=True)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self, TypeVar, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -102,6 +102,7 @@ class Config(BaseSettings):
     )
     host: str = Field(default_factory=socket.gethostname)
     log_level: Annotated[str, Field(pattern="^(debug|info|warning|error)$")] = "info"
+    drive_series: Literal["all", "at_risk"] = "all"
     show_retired_for: Duration = timedelta(days=30)
     web: WebSettings = WebSettings()
 

@@ -102,6 +102,9 @@ class Estimator(Plugin, ABC):
     metrics: ClassVar[Sequence[Metric]] = ()
     """Every metric that it may return."""
 
+    checkpoint: str = ""
+    """That of its last findings, to spare it work. It may be empty at any time."""
+
     @abstractmethod
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings: ...
 

@@ -2,8 +2,9 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from pathlib import Path
 from sqlite3 import Connection
 from types import MappingProxyType
@@ -19,10 +20,17 @@ from driveward._export.arrays import (
     report_arrays,
 )
 from driveward._export.exposition import Exposition
-from driveward._export.metrics import fleet_samples, render
-from driveward._export.report import DRIVE_SEARCH_KEYS, REPLACE_BY, own_reasons, report_drives
+from driveward._export.metrics import fleet_samples, only_of, render_parts
+from driveward._export.report import (
+    DRIVE_SEARCH_KEYS,
+    REPLACE_BY,
+    DriveReport,
+    at_risk,
+    own_reasons,
+    report_drives,
+)
 from driveward._export.report_file import Summary, save_report
-from driveward._export.samples import Rows, expand
+from driveward._export.samples import Rows, Samples, expand
 from driveward._export.tables import Entry, check_tables, entries
 from driveward._model.arrays import WatchedArray
 from driveward._model.findings import Alert, Findings, Metric
@@ -30,7 +38,7 @@ from driveward._model.observations import DriveState
 from driveward._model.snapshot import Snapshot
 from driveward._model.status import DriveStatus
 from driveward._registry import Installed
-from driveward._store import arrays
+from driveward._store import arrays, checkpoints
 from driveward._store.database import open_store, reading, revision
 from driveward._store.fleet import read_fleet
 from driveward._text import printable
@@ -71,6 +79,7 @@ class Round:
     metrics: Exposition
     report_error: str
     new_dates: Mapping[int, float | None]
+    checkpoints: Mapping[str, str]
     alerts: Mapping[str, Sequence[Alert]]
     outcomes: Mapping[str, Outcome]
 
@@ -83,6 +92,7 @@ class _Harvest:
     alerts: dict[str, Sequence[Alert]] = field(default_factory=dict)
     tables: dict[str, list[Entry]] = field(default_factory=dict)
     results: dict[str, object] = field(default_factory=dict)
+    checkpoints: dict[str, str] = field(default_factory=dict)
 
 
 def run_round(
@@ -99,6 +109,7 @@ def run_round(
             db, host=config.host, retired_since=retired_since, unheard=request.unheard
         )
         layouts = arrays.read_all(db, host=config.host, unheard=request.unheard)
+        saved = {plugin.name: checkpoints.read(db, plugin.name) for plugin in estimators}
         snapshot = _snapshot(db, fleet, now, request) if estimators else None
 
     harvest = _Harvest(alerts={CORE: _failing(fleet) + degraded_alerts(layouts)})
@@ -108,7 +119,7 @@ def run_round(
         announce(plugin.name)
         started = time.monotonic()
         try:
-            _estimate(plugin, snapshot, harvest)
+            _estimate(plugin, snapshot, saved[plugin.name], harvest)
             outcomes[plugin.name] = Outcome(time.monotonic() - started)
         except Exception as error:  # noqa: BLE001 - it costs only this plugin's output
             outcomes[plugin.name] = Outcome.of_error(error, time.monotonic() - started)
@@ -120,17 +131,20 @@ def run_round(
         states=dict(Counter(drive.state.value for drive in fleet)),
         simulated=sum(drive.simulated for drive in fleet),
     )
-    report_error = ""
+    drives = report_drives(fleet, layouts, harvest.samples, harvest.reasons, harvest.notes)
+    report_error, shown = "", at_risk(drives) if config.drive_series == "at_risk" else None
     try:
-        save_report(request.report_dir, summary, _tables(fleet, layouts, names, harvest))
+        save_report(request.report_dir, summary, _tables(drives, layouts, names, harvest))
     except StoreError as error:
         report_error = str(error)  # The metrics and the alerts do without it.
-    samples = {**fleet_samples(fleet), **array_samples(layouts, names), **harvest.samples}
+    del drives  # On a hub, this and the text of the metrics should not take memory at once.
+    samples = {**array_samples(layouts, names), **harvest.samples}
     return Round(
         time=now,
         revision=stored,
         unheard=request.unheard,
-        metrics=Exposition().extended(render(samples)),
+        metrics=_exposition(fleet, samples, shown),
+        checkpoints=harvest.checkpoints,
         report_error=report_error,
         new_dates=_new_dates(fleet, harvest.samples),
         alerts=harvest.alerts,
@@ -138,13 +152,21 @@ def run_round(
     )
 
 
+def _exposition(
+    fleet: Sequence[DriveStatus], samples: Samples, shown: Collection[str] | None
+) -> Exposition:
+    if shown is not None:
+        fleet, samples = [drive for drive in fleet if drive.name in shown], only_of(shown, samples)
+    parts = render_parts({**fleet_samples(fleet), **samples})
+    return reduce(Exposition.extended, parts, Exposition())
+
+
 def _tables(
-    fleet: Sequence[DriveStatus],
+    drives: Sequence[DriveReport],
     layouts: Sequence[WatchedArray],
     names: Mapping[int, str],
     harvest: _Harvest,
 ) -> dict[str, Iterable[Entry]]:
-    drives = report_drives(fleet, layouts, harvest.samples, harvest.reasons, harvest.notes)
     return {
         "drives": entries(drives, DRIVE_SEARCH_KEYS),
         "arrays": entries(report_arrays(layouts, names, harvest.samples), ARRAY_SEARCH_KEYS),
@@ -160,12 +182,16 @@ def _snapshot(
     return take_snapshot(db, fleet, now, host=request.config.host, unheard=request.unheard)
 
 
-def _estimate(plugin: Installed[Estimator], snapshot: Snapshot, harvest: _Harvest) -> None:
+def _estimate(
+    plugin: Installed[Estimator], snapshot: Snapshot, checkpoint: str, harvest: _Harvest
+) -> None:
     if absent := [need for need in plugin.cls.needs if need not in harvest.results]:
         raise PluginError(f"needs {', '.join(absent)}, which failed, is off or is not installed")
     at_hand = harvest.results.keys() & {*plugin.cls.needs, *plugin.cls.wants}
     needed = MappingProxyType({name: harvest.results[name] for name in at_hand})
-    findings = plugin.create().estimate(snapshot, needed)
+    estimator = plugin.create()
+    estimator.checkpoint = checkpoint
+    findings = estimator.estimate(snapshot, needed)
     if not isinstance(findings, Findings):
         raise PluginError(f"returned {type(findings).__name__}, where Findings is expected")
 
@@ -183,6 +209,8 @@ def _estimate(plugin: Installed[Estimator], snapshot: Snapshot, harvest: _Harves
     harvest.notes += notes
     harvest.alerts[plugin.name] = alerts
     harvest.results[plugin.name] = findings.result
+    if findings.checkpoint != checkpoint:
+        harvest.checkpoints[plugin.name] = str(findings.checkpoint)
 
 
 def _new_dates(

@@ -23,9 +23,9 @@ from driveward._export.samples import expand
 from driveward._model.findings import Series
 from driveward._model.observations import Observation, Poll
 from driveward._registry import Setup
-from driveward._store import advice, arrays, readings
+from driveward._store import advice, arrays, checkpoints, readings
 from driveward._store.census import record_unwatched
-from driveward._store.database import open_store, revision, writing
+from driveward._store.database import open_store, revision, writing, writing_quietly
 from driveward._store.intake import read_checkpoint, store_run
 
 log = logging.getLogger("driveward")
@@ -116,9 +116,11 @@ class Jobs:
             # During a long import the store never stands still. Leave the host half of the time.
             rest = min(time.monotonic() - started, _LONGEST_REST_SECONDS)
             self._not_before = time.monotonic() + rest
-            if finished.new_dates:
-                with open_store(self.setup.config.state_dir) as db:
+            if finished.new_dates or finished.checkpoints:
+                with open_store(self.setup.config.state_dir) as db, writing_quietly(db):
                     advice.remember(db, finished.new_dates, finished.time)
+                    for name, value in finished.checkpoints.items():
+                        checkpoints.save(db, name, value)
 
     def notify(self, name: str) -> None:
         """Once for each round."""

@@ -1,5 +1,6 @@
 """The process in which the estimators run. It ends with its round, and takes numpy with it."""
 
+import gc
 import os
 import sys
 import threading
@@ -14,6 +15,7 @@ from driveward._registry import set_up
 
 
 def main() -> None:
+    gc.disable()  # It would walk millions of rows again and again, and the process is soon gone.
     supervisor: Connection[Any, Any] = Connection(int(sys.argv[1]))
     request: Request = supervisor.recv()
     threading.Thread(target=_die_with, args=[supervisor], daemon=True).start()

@@ -1,7 +1,9 @@
 """The Prometheus exposition."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain
 
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
@@ -18,54 +20,86 @@ from driveward._model.status import DriveStatus
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
+_ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
+_SPECIAL = re.compile(r'[\\"\n]')
+
 
 def render(samples: Samples) -> bytes:
-    return generate_latest(_Families(samples))
+    return b"".join(render_parts(samples))
+
+
+def render_parts(samples: Samples) -> Iterator[bytes]:
+    """A metric at a time. The client library writes the heads: its rows take ten times as long."""
+    for metric, rows in samples.items():
+        if not rows:
+            continue
+        labels = ",".join(f'{label}="%s"' for label in metric.labels)
+        line = f"{metric.name}{{{labels}}} %r\n" if labels else f"{metric.name} %r\n"
+        keys: Iterable[tuple[str, ...]] = rows
+        if _SPECIAL.search("".join(chain.from_iterable(rows))):
+            keys = (tuple(text.translate(_ESCAPES) for text in key) for key in rows)
+        pairs = zip(keys, map(float, rows.values()), strict=True)
+        body = "".join([line % (*key, value) for key, value in pairs])
+        yield generate_latest(_Head(metric)) + body.encode(errors="replace")
+
+
+def only_of(drives: Collection[str], samples: Samples) -> Samples:
+    """Without the series of the other drives."""
+    return {
+        metric: {key: value for key, value in rows.items() if key[0] in drives}
+        if metric.labels[:1] == ("drive",)
+        else rows
+        for metric, rows in samples.items()
+    }
 
 
 def fleet_samples(fleet: Sequence[DriveStatus]) -> Samples:
-    samples: dict[Metric, Rows] = defaultdict(dict)
-    for drive in fleet:
-        described = (drive.host, drive.devices[0], drive.model, drive.serial, drive.kind)
-        samples[core.DRIVE_INFO][drive.name, *described] = 1
-        samples[core.DRIVE_STATE][drive.name, drive.state.value] = 1
-        for metric, value in _measures(drive):
-            if value is not None:
-                samples[metric][(drive.name,)] = value
-        for event in (drive.failure, drive.replacement, drive.acknowledgement):
-            if event:
-                when = drive.watched_since if event.time is None else event.time
-                samples[core.DRIVE_EVENT][drive.name, event.kind.value] = when
-        for kind, count in drive.incidents.items():
-            samples[core.DRIVE_INCIDENTS][drive.name, kind] = count.total
-    return samples
+    keyed = [((drive.name,), drive) for drive in fleet]
+    current = [(key, drive) for key, drive in keyed if drive.current]
+    samples: dict[Metric, Rows] = {
+        core.DRIVE_INFO: {
+            (d.name, d.host, d.devices[0], d.model, d.serial, d.kind): 1 for d in fleet
+        },
+        core.DRIVE_STATE: {(d.name, d.state): 1 for d in fleet},
+        core.DRIVE_SIMULATED: {key: 1 for key, d in keyed if d.simulated},
+        core.DRIVE_WEAK_IDENTITY: {key: 1 for key, d in keyed if d.weak_identity},
+        core.DRIVE_READ_AT: {key: d.read_at for key, d in keyed if d.read_at is not None},
+        core.DRIVE_HEALTH_PASSED: {
+            key: d.health_passed for key, d in current if d.health_passed is not None
+        },
+        core.DRIVE_AGE: {key: d.age_hours * HOUR for key, d in current if d.age_hours is not None},
+        core.DRIVE_EVENT: {
+            (d.name, event.kind): d.watched_since if event.time is None else event.time
+            for d in fleet
+            for event in (d.failure, d.replacement, d.acknowledgement)
+            if event
+        },
+        core.DRIVE_FAILURE_AGE: {
+            key: d.failure.age_hours * HOUR
+            for key, d in keyed
+            if d.failure and d.failure.age_hours is not None
+        },
+        core.DRIVE_INCIDENTS: {
+            (d.name, kind): count.total for d in fleet for kind, count in d.incidents.items()
+        },
+    }
+    return samples | _counters(current)
 
 
-def _measures(drive: DriveStatus) -> Iterator[tuple[Metric, float | None]]:
-    yield core.DRIVE_SIMULATED, drive.simulated or None
-    yield core.DRIVE_WEAK_IDENTITY, drive.weak_identity or None
-    yield core.DRIVE_READ_AT, drive.read_at
-    if drive.failure and drive.failure.age_hours is not None:
-        yield core.DRIVE_FAILURE_AGE, drive.failure.age_hours * HOUR
-    if not drive.current:
-        return
-    yield core.DRIVE_HEALTH_PASSED, drive.health_passed
-    yield core.DRIVE_AGE, None if drive.age_hours is None else drive.age_hours * HOUR
-    for name, metric in COUNTER_METRICS.items():
-        # A sleeping drive's counters stand still, but it cools down.
-        if name != "temperature_celsius" or drive.presence is DriveState.ACTIVE:
-            yield metric, drive.counters.get(name)
+def _counters(current: Sequence[tuple[tuple[str], DriveStatus]]) -> dict[Metric, Rows]:
+    by_name: dict[str, Rows] = defaultdict(dict)
+    for key, drive in current:
+        for name, value in drive.counters.items():
+            by_name[name][key] = value
+        if drive.presence is DriveState.ASLEEP:  # Its counters stand still, but it cools down.
+            by_name["temperature_celsius"].pop(key, None)
+    return {metric: by_name[name] for name, metric in COUNTER_METRICS.items()}
 
 
-class _Families(Collector):
-    def __init__(self, samples: Samples) -> None:
-        self._samples = samples
+class _Head(Collector):
+    def __init__(self, metric: Metric) -> None:
+        self._metric = metric
 
     def collect(self) -> Iterator[Family]:
-        for metric, rows in self._samples.items():
-            kind = CounterMetricFamily if metric.type == "counter" else GaugeMetricFamily
-            family = kind(metric.name, metric.help, labels=metric.labels)
-            for labels, value in rows.items():
-                family.add_metric(labels, value)
-            if rows:
-                yield family
+        kind = CounterMetricFamily if self._metric.type == "counter" else GaugeMetricFamily
+        yield kind(self._metric.name, self._metric.help)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import partial
+from itertools import chain
 from sqlite3 import Connection
 from typing import Any
 
@@ -26,6 +27,8 @@ DRIVE_SEARCH_KEYS = ("drive", "host", "device", "model", "serial", "wwn", "firmw
 
 _INCIDENTS_SHOWN_FOR = 30 * DAY
 _WEAK = 0.1  # A chance of failure within a year.
+_WARM_CELSIUS = 50
+_SIGNS = (*DEFECT_COUNTERS, "critical_warning", "self_test_failed")
 
 # The report's keys, and the public series that each is read from, whichever estimator gives it.
 _ESTIMATES = {
@@ -65,30 +68,46 @@ def report_drives(
     reasons: Iterable[tuple[str, str]],
     notes: Iterable[tuple[str, str]],
 ) -> list[DriveReport]:
-    values: dict[str, dict[tuple[str, ...], float]] = defaultdict(dict)
+    by_name = {metric.name: (metric, rows) for metric, rows in samples.items()}
+    estimates = [
+        (key, by_name[name][1] if name in by_name else {}, tuple(labels))
+        for key, (name, *labels) in _ESTIMATES.items()
+    ]
     basis = {}
-    for metric, rows in samples.items():
-        if metric.labels[:1] == ("drive",):
-            for (drive, *labels), value in rows.items():
-                values[drive][metric.name, *labels] = value
-        if metric.name == _BASIS_METRIC:
-            basis = {labels[0]: labels[metric.labels.index("basis")] for labels in rows}
+    if _BASIS_METRIC in by_name:
+        metric, rows = by_name[_BASIS_METRIC]
+        basis = {labels[0]: labels[metric.labels.index("basis")] for labels in rows}
     said, member_of, exposed = defaultdict(list), defaultdict(list), _last_copies(arrays)
     for each in arrays:
         for member in set(each.drives.values()):
             member_of[member].append(each.name)
-    for drive, reason in (*reasons, *_surroundings(fleet, exposed), *notes):
-        said[drive].append(reason)
-    reports = [
-        _describe(drive)
-        | {key: values[drive.name].get(series) for key, series in _ESTIMATES.items()}
-        | {"basis": basis.get(drive.name), "reasons": [*own_reasons(drive), *said[drive.name]]}
-        | {"arrays": member_of[drive.id], "last_copy": drive.id in exposed}
-        for drive in fleet
-    ]
-    for report in reports:
+    for about, reason in chain(reasons, _surroundings(fleet, exposed), notes):
+        said[about].append(reason)
+    reports = list(map(_describe, fleet))
+    for drive, report in zip(fleet, reports, strict=True):
+        name = (drive.name,)
+        for key, rows, labels in estimates:
+            report[key] = rows.get(name + labels)
+        report["basis"] = basis.get(drive.name)
+        report["reasons"] = own_reasons(drive) + said.get(drive.name, [])
+        report["arrays"], report["last_copy"] = member_of.get(drive.id, []), drive.id in exposed
         report["headline"] = _headline(report)
     return sorted(reports, key=partial(_worst_first, now=time.time()))
+
+
+def at_risk(reports: Iterable[DriveReport]) -> set[str]:
+    """The drives about which an alert could be raised soon, or that have no figure."""
+    soon = time.time() + YEAR
+    return {
+        report["drive"]
+        for report in reports
+        if report["state"] not in (DriveState.ACTIVE, DriveState.ASLEEP)
+        or (report["replace_by"] or math.inf) < soon
+        or (report["failure_probability_365d"] or 1.0) >= _WEAK
+        or any(map(report["counters"].get, _SIGNS))
+        or report["counters"].get("temperature_celsius", 0) >= _WARM_CELSIUS
+        or report["kernel_errors"]
+    }
 
 
 def drive_past(db: Connection, drive: int) -> DriveReport:
@@ -170,7 +189,7 @@ def _describe(drive: DriveStatus) -> DriveReport:
         "read_at": drive.read_at,
         "power_on_hours": drive.age_hours,
         "health_passed": drive.health_passed if drive.current else None,
-        "counters": dict(drive.counters),
+        "counters": dict(drive.counters.items()),
         "kernel_errors": {kind: count.total for kind, count in drive.incidents.items()},
     }
 
@@ -183,7 +202,7 @@ def _headline(drive: DriveReport) -> str | None:
         or drive["health_passed"] is None
         or any(reason.startswith("The kernel") for reason in drive["reasons"])
         or drive["failure_probability_365d"] is None
-        or any(drive["counters"].get(name) for name in DEFECT_COUNTERS)
+        or any(map(drive["counters"].get, DEFECT_COUNTERS))
     )
     return str(drive["reasons"][0]) if notable and drive["reasons"] else None
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any
 
 from driveward._errors import PluginError
@@ -15,30 +15,47 @@ Rows = dict[tuple[str, ...], float]
 Samples = Mapping[Metric, Rows]
 
 
+class _Labels(dict[object, str]):
+    """Each value is made printable once, and all its rows then share that text."""
+
+    def __missing__(self, value: object) -> str:
+        self[value] = text = printable(str(value))
+        return text
+
+
 def expand(series: Iterable[Series], declared: Sequence[Metric]) -> Samples:
     """Leave out what is not finite, and refuse what Prometheus would reject or silently drop."""
     samples: dict[Metric, Rows] = {}
-    for columns in series:
-        metric = columns.metric
+    texts = _Labels()
+    for each in series:
+        metric = each.metric
         if metric not in declared:
             raise PluginError(f"it returned {metric.name}, which is not in its `metrics`")
+        values, *labels = _columns([each.values, *map(each.labels.get, metric.labels)])
+        numbers = [math.nan if value is None else value for value in values]
+        present = list(map(math.isfinite, numbers))
+        named = (map(texts.__getitem__, column) for column in labels)
+        keys = list(compress(zip(*named, strict=True) if labels else repeat(()), present))
         rows = samples.setdefault(metric, {})
-        for value, *labels in _rows([columns.values, *map(columns.labels.get, metric.labels)]):
-            if value is None or not math.isfinite(value):
-                continue
-            key = tuple(printable(str(label)) for label in labels)
-            if key in rows:
-                raise PluginError(f"it returned {metric.name} twice for {key}")
-            rows[key] = float(value)
+        before = len(rows)
+        rows.update(zip(keys, map(float, compress(numbers, present)), strict=True))
+        if len(rows) - before < len(keys):
+            raise PluginError(
+                f"it returned {metric.name} twice for {_repeated(keys, rows, before)}"
+            )
     return samples
 
 
-def _rows(columns: Sequence[Any]) -> Iterable[tuple[Any, ...]]:
-    plain = [column.tolist() if hasattr(column, "tolist") else column for column in columns]
+def _repeated(keys: Sequence[tuple[str, ...]], rows: Rows, before: int) -> tuple[str, ...]:
+    """The rows that were added are the keys in their order, less those that were there."""
+    added = [*list(rows)[before:], None]
+    return next(key for key, new in zip(keys, added, strict=False) if key != new)
+
+
+def _columns(given: Sequence[Any]) -> list[Sequence[Any]]:
+    plain = [column.tolist() if hasattr(column, "tolist") else column for column in given]
     lengths = {len(column) for column in plain if isinstance(column, list | tuple)}
     if len(lengths) > 1:
         raise PluginError(f"it returned a series with columns of lengths {sorted(lengths)}")
     length = lengths.pop() if lengths else 1
-    return zip(
-        *(c if isinstance(c, list | tuple) else repeat(c, length) for c in plain), strict=True
-    )
+    return [c if isinstance(c, list | tuple) else [c] * length for c in plain]

@@ -61,7 +61,7 @@ class Findings:
     `reasons` pairs a drive's name with a sentence on what ails it, for `status`. `notes` are shown
     after all reasons, and say how a figure was made. `tables` are rows of plain values, which the
     API serves under each table's name; a row's first value is its name. `result` goes to the
-    estimators that declare that they need this one.
+    estimators that declare that they need this one, and `checkpoint` to its own next round.
     """
 
     series: Sequence[Series] = ()
@@ -69,4 +69,5 @@ class Findings:
     notes: Sequence[tuple[str, str]] = ()
     alerts: Sequence[Alert] = ()
     tables: Mapping[str, Sequence[Mapping[str, object]]] = field(default_factory=dict)
+    checkpoint: str = ""
     result: object = field(default=None, repr=False)

@@ -3,17 +3,14 @@
 from collections.abc import Mapping
 from sqlite3 import Connection
 
-from driveward._store.database import writing_quietly
-
 
 def remember(db: Connection, dates: Mapping[int, float | None], time: float) -> None:
-    """None forgets a date. The revision stays, or every round would call for another."""
-    with writing_quietly(db):
-        db.executemany("DELETE FROM advice WHERE drive = ?", [[drive] for drive in dates])
-        db.executemany(
-            "INSERT INTO advice SELECT id, ?, ? FROM drives WHERE id = ?",
-            [[date, time, drive] for drive, date in dates.items() if date is not None],
-        )
+    """None forgets a date."""
+    db.executemany("DELETE FROM advice WHERE drive = ?", [[drive] for drive in dates])
+    db.executemany(
+        "INSERT INTO advice SELECT id, ?, ? FROM drives WHERE id = ?",
+        [[date, time, drive] for drive, date in dates.items() if date is not None],
+    )
 
 
 def read_all(db: Connection) -> dict[int, float]:

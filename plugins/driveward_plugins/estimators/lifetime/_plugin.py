@@ -24,17 +24,10 @@ class LifetimeEstimator(Estimator):
     metrics = (MODEL_INFO, MODEL_FAILURES, MODEL_SERVICE)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
-        from driveward_plugins.estimators.lifetime._cohorts import sample_of
+        from driveward_plugins.estimators.lifetime._curves import fit_curves
         from driveward_plugins.estimators.lifetime._table import model_rows
-        from driveward_plugins.estimators.lifetime.forecast import forecast
 
-        curves = {
-            model: forecast(
-                sample_of(past),
-                self.settings.prior(model, past.kind),
-            )
-            for model, past in snapshot.lifetimes.items()
-        }
+        curves, checkpoint = fit_curves(snapshot, self.settings, self.checkpoint)
         series = []
         for model, curve in curves.items():
             series += [
@@ -43,5 +36,8 @@ class LifetimeEstimator(Estimator):
                 MODEL_SERVICE.series(curve.exposure_hours * 3600, model_key=model),
             ]
         return Findings(
-            series=series, tables={"models": model_rows(snapshot, curves)}, result=curves
+            series=series,
+            tables={"models": model_rows(snapshot, curves)},
+            checkpoint=checkpoint,
+            result=curves,
         )

@@ -1,6 +1,7 @@
 """Lifetime laws. Each is its cumulative hazard `H(t) = -ln S(t)`, with what follows from it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import ClassVar
 
@@ -198,6 +199,11 @@ class JohnsonSU(NormalScoreLaw):
 
     def _log_slope(self, age: Floats) -> Floats:
         return np.log(self.eta / np.hypot(self.scale, age - self.location))
+
+
+_BY_FAMILY: dict[str, Callable[..., Law]] = {
+    law.family: law for law in (Exponential, Weibull, Lognormal, JohnsonSB, JohnsonSL, JohnsonSU)
+}
 
 
 def _floats(values: ArrayLike) -> Floats:

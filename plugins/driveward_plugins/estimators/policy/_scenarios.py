@@ -1,28 +1,20 @@
 """From terms with ranges to the units that a minimax rule must cover."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from itertools import product
 
 import numpy as np
 
-from driveward_plugins.estimators.lifetime import laws
+from driveward_plugins.estimators.lifetime.laws import _BY_FAMILY
 from driveward_plugins.estimators.policy._terms import Life, Span
 from driveward_plugins.estimators.policy.unit import PolicyError, Unit
-
-_LAWS: dict[str, Callable[..., laws.Law]] = {
-    law.family: law
-    for law in (
-        *(laws.Exponential, laws.Weibull, laws.Lognormal),
-        *(laws.JohnsonSB, laws.JohnsonSL, laws.JohnsonSU),
-    )
-}
 
 
 def possible_units(life: Life, terms: Mapping[str, Span | None]) -> list[Unit]:
     """`terms` are by the fields of `Unit`. Units that share a law and an ageing are neighbours."""
     lives = [
-        _LAWS[life.family](**dict(zip(life.parameters, values, strict=True)))
+        _BY_FAMILY[life.family](**dict(zip(life.parameters, values, strict=True)))
         for values in product(*(_tried("life", span) for span in life.parameters.values()))
     ]
     with np.errstate(all="ignore"):

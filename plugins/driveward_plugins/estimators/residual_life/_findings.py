@@ -1,6 +1,7 @@
 """Each drive's residual life: from its model's curve, and from moments without any curve."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from driveward_plugins.estimators.lifetime._cohorts import (
     in_state,
     sample_of,
 )
+from driveward_plugins.estimators.lifetime._memo import Memo
 from driveward_plugins.estimators.lifetime.curve import Bounds
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats, SampleError
@@ -21,16 +23,22 @@ from driveward_plugins.estimators.residual_life._plugin import (
     RESIDUAL_LIFE,
     ResidualLifeSettings,
 )
-from driveward_plugins.estimators.residual_life.bounds import bounds_by_age
+from driveward_plugins.estimators.residual_life.bounds import _at_some_ages, _carried_over
 from driveward_plugins.estimators.residual_life.moments import estimate_moments
 from driveward_plugins.estimators.risk._outlook import Forecaster
 from driveward_plugins.estimators.risk._trail import View
 
+_FEW_DRIVES = 100
+
 
 def assess(
-    snapshot: Snapshot, forecaster: Forecaster, wear: Bounds, settings: ResidualLifeSettings
+    snapshot: Snapshot,
+    forecaster: Forecaster,
+    wear: Bounds,
+    settings: ResidualLifeSettings,
+    checkpoint: str,
 ) -> Findings:
-    drives = snapshot.drives
+    drives, memo = snapshot.drives, Memo(checkpoint, settings.model_dump_json())
     failed = drives.name[in_state(drives, DriveState.FAILED)]
     series: list[Series] = [RESIDUAL_LIFE.series(0, drive=failed, bound=b) for b in Bounds._fields]
     notes: list[tuple[str, str]] = []
@@ -48,13 +56,17 @@ def assess(
         ]
         # A bound for the population says nothing of a drive that is known to be worse.
         names, ages = drives.name[rows[sound[rows]]], drives.age_hours[rows[sound[rows]]]
-        lower, upper = _guarantee(snapshot.lifetimes[model], ages, settings)
+        past = snapshot.lifetimes[model]
+        work_out = partial(_guarantees, past, ages, settings)
+        # A few drives each get bounds for their own ages, which move.
+        found = memo.recall(model, past, work_out) if len(ages) > _FEW_DRIVES else work_out()
+        lower, upper = _carried_over(found, ages)
         series += [
             GUARANTEE.series(np.where(lower > 0, lower * 3600, np.nan), drive=names, bound="lower"),
             GUARANTEE.series(upper * 3600, drive=names, bound="upper"),
         ]
-        notes += zip(names[lower > 0], _tell(lower[lower > 0], settings), strict=True)
-    return Findings(series=series, notes=notes)
+        notes += zip(names[lower > 0].tolist(), _tell(lower[lower > 0], settings), strict=True)
+    return Findings(series=series, notes=notes, checkpoint=memo.checkpoint)
 
 
 def _residual_life(forecaster: Forecaster, model: str, view: View, surviving: float) -> Bounds:
@@ -68,16 +80,14 @@ def _residual_life(forecaster: Forecaster, model: str, view: View, surviving: fl
     return Bounds(*life)
 
 
-def _guarantee(
-    past: Lifetimes, ages: Floats, settings: ResidualLifeSettings
-) -> tuple[Floats, Floats]:
+def _guarantees(past: Lifetimes, ages: Floats, settings: ResidualLifeSettings) -> list[list[float]]:
     try:
         moments = estimate_moments(
             sample_of(past), settings.moments, confidence=settings.confidence_percent / 100
         )
     except SampleError:  # Too few drives were watched.
-        return np.zeros_like(ages), np.full_like(ages, np.inf)
-    return bounds_by_age(moments, ages, settings.gamma_percent / 100)
+        return []
+    return _at_some_ages(moments, ages, settings.gamma_percent / 100)
 
 
 def _tell(lower: Floats, settings: ResidualLifeSettings) -> Iterator[str]:

@@ -35,4 +35,4 @@ class ResidualLifeEstimator(Estimator):
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.estimators.residual_life._findings import assess
 
-        return assess(snapshot, results["risk"], results["wear"], self.settings)
+        return assess(snapshot, results["risk"], results["wear"], self.settings, self.checkpoint)

@@ -87,15 +87,24 @@ def bounds_by_age(moments: Moments, ages: Floats, surviving: float) -> tuple[Flo
     Under any law, age plus residual life never falls with age. So a lower bound on that sum holds
     for all older drives, and an upper bound for all younger ones.
     """
+    return _carried_over(_at_some_ages(moments, ages, surviving), ages)
+
+
+def _at_some_ages(moments: Moments, ages: Floats, surviving: float) -> list[list[float]]:
+    """Each with its lower and upper bound."""
     covered = np.unique(ages[(ages >= moments.start) & (ages < moments.limit)])
     nodes = covered[
         np.unique(np.linspace(0, len(covered) - 1, min(len(covered), _GRID_AGES)).astype(int))
     ]
-    found = np.reshape(
-        [_sharp_bounds(moments, age, surviving, _GRID_HALVINGS) for age in nodes], (-1, 2)
-    )
-    least = np.maximum.accumulate(np.insert(nodes + found[:, 0], 0, 0.0))
-    most = np.minimum.accumulate(np.append(nodes + found[:, 1], math.inf)[::-1])[::-1]
+    return [
+        [age, *_sharp_bounds(moments, age, surviving, _GRID_HALVINGS)] for age in nodes.tolist()
+    ]
+
+
+def _carried_over(found: list[list[float]], ages: Floats) -> tuple[Floats, Floats]:
+    nodes, at_least, at_most = np.reshape(found, (-1, 3)).T
+    least = np.maximum.accumulate(np.insert(nodes + at_least, 0, 0.0))
+    most = np.minimum.accumulate(np.append(nodes + at_most, math.inf)[::-1])[::-1]
     lower = least[np.searchsorted(nodes, ages, side="right")] - ages
     return np.maximum(lower, 0.0), most[np.searchsorted(nodes, ages)] - ages
 
