@@ -13,6 +13,7 @@ from driveward_plugins.importers._smartd_names import drive_of
 
 _TIME = r"\d{4}-\d\d-\d\d\s\d\d:\d\d:\d\d"
 _START = re.compile(rf"^\W*{_TIME};\s*(?:\d+;\d+;\d+|[a-z-]+;\d+)", re.MULTILINE)
+_SUFFIX = re.compile(r"\.(?:ata|scsi)\.csv$")
 _ROW = re.compile(
     rf"({_TIME});((?:\s*\d{{1,3}};\d{{1,3}};\d{{1,15}};)*)((?:\s*[a-z-]+;-?\d{{1,20}}(?:\.\d+)?;)*)"
 )
@@ -65,7 +66,7 @@ class SmartdImporter(Importer):
     expects = "smartd's attribute logs, such as attrlog.MODEL-SERIAL.ata.csv"
 
     def accepts(self, source: Source) -> bool:
-        return _START.search(source.head) is not None
+        return bool(_START.search(source.head) or _SUFFIX.search(source.name))
 
     def read(self, source: Source) -> Iterator[PastReading]:
         drive, checks, ticks = drive_of(source.name), list[_Check](), list[tuple[float, int]]()
@@ -86,7 +87,8 @@ class SmartdImporter(Importer):
 def _checks(source: Source) -> Iterator[_Check]:
     for number, line in enumerate(source.text, 1):
         # A crash leaves zeros in place of the lines that had not reached the disk.
-        if not (text := line.rpartition("\0")[2].strip(" \t\r\n;\ufeff")):
+        text = line.rpartition("\0")[2].replace('"', "").replace("; ", ";").strip(" \t\r\n;\ufeff")
+        if not text:
             continue
         if number > 1 and not line.endswith(("\n", "\r")) and not _ROW.fullmatch(line.strip()):
             return  # smartd is still writing this line.

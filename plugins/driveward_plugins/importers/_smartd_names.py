@@ -21,6 +21,8 @@ _RESTORED = (
 
 def drive_of(file_name: str) -> Drive:
     found = _NAME.search(PurePath(file_name).name)
+    if ".nvme.csv" in file_name:
+        raise InputError("smartd's logs of NVMe drives are not read, only .ata.csv and .scsi.csv")
     if not found:
         raise InputError(
             "only its name says whose log this is: keep the one that smartd gave it, "

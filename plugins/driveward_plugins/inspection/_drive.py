@@ -55,7 +55,7 @@ class SavedDrive:
         yield "Kind", drive.kind
         yield "Capacity", f"{drive.capacity_bytes / 1e9:,.1f} GB" if drive.capacity_bytes else ""
         yield "Firmware", drive.firmware
-        yield "Powered on", "not reported" if hours is None else f"{int(hours):,} hours"
+        yield "Powered on", "not reported" if hours is None else f"{int(hours):,} h"
         yield "Its own verdict", _VERDICTS[self.reading.health_passed]
         if risk := self._risk(context):
             chance, lower, upper = map(format_chance, (risk.probability, risk.lower, risk.upper))

@@ -209,7 +209,7 @@ def test_polls_run_side_by_side_up_to_the_limit(host):
     meet = "touch on.$$ seen.$$; until [ $(ls seen.* | wc -l) -ge 2 ]; do sleep 0.02; done"
     for number in range(6):
         host.smartctl.script(
-            f"sd{number}", f"{meet}; sleep 0.1; ls on.* | wc -l >> crowd; rm on.$$"
+            f"sd{number}", f"{meet}; sleep 0.1; echo on.* | wc -w >> crowd; rm on.$$"
         )
     polls = list(collector(host, parallel=2).collect())
     assert ["printed nothing" in poll.reason for poll in polls] == [True] * 6

@@ -46,6 +46,16 @@ def with_attributes(*rows, model="ACME HD4000", **more):
     return read(ata("A", model=model, ata_smart_attributes={"table": list(rows)}, **more))
 
 
+def test_ids_that_another_tool_has_rewritten_still_count():
+    rows = attribute("5", "Reallocated_Sector_Ct", 7), attribute(197.0, "Current_Pending_Sector", 2)
+    assert {"reallocated_sectors", "pending_sectors"} <= with_attributes(*rows).counters.keys()
+
+
+def test_the_mx500_s_flickering_sector_is_not_taken_for_a_pending_one():
+    reading = with_attributes(attribute(197, "Bogus_Current_Pend_Sect", 1), rotation_rate=0)
+    assert "pending_sectors" not in reading.counters
+
+
 def test_seagate_s_packed_values_are_decoded_and_kept():
     rows = [
         attribute(1, "Raw_Read_Error_Rate", 200_000_000),

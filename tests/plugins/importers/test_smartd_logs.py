@@ -106,6 +106,11 @@ def test_a_scsi_log_has_errors_and_no_age():
     }
 
 
+def test_quoted_and_spaced_fields_read_the_same():
+    plain = line(0, {5: 3, 9: 100})
+    assert read('"' + plain.replace(";", '"; "').removesuffix('"\n') + "\n") == read(plain)
+
+
 def test_zeros_from_a_crash_and_a_line_still_being_written_are_passed_over():
     text = line(0, {9: 100}) + "\0" * 40 + line(24, {9: 124}) + line(48, {9: 148})[:-3]
     assert [reading.age_hours for reading in read(text)] == [100, 124]
@@ -115,6 +120,7 @@ def test_zeros_from_a_crash_and_a_line_still_being_written_are_passed_over():
     ("name", "more", "cause"),
     [
         ("renamed.csv", "", "only its name says whose log this is"),
+        ("attrlog.ACME-N1.nvme.csv", "", "NVMe drives are not read"),
         (NAME, "2024-01-02 00:00:00;\t5;100;\n", "row 2: .* is not a line that smartd writes"),
         (NAME, "2024-13-02 00:00:00;\t5;100;0;\n", "row 2: .* is not a time"),
     ],

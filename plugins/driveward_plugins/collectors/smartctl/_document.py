@@ -48,7 +48,7 @@ class Node:
 
     def by(self, key: str) -> dict[int, "Node"]:
         """The rows of a table, by the whole number that each has here."""
-        return {row[key]: Node(row) for row in self._rows() if type(row.get(key)) is int}
+        return {_whole(row.get(key)): Node(row) for row in self._rows()}
 
     @property
     def text(self) -> str:
@@ -75,6 +75,10 @@ class Node:
 
 
 NOTHING = Node(None)
+
+
+def _whole(value: Any) -> int:
+    return value if type(value) is int else int(Node(value).number or 0)
 
 
 def read_document(output: bytes) -> Node:
