@@ -1,5 +1,6 @@
 """The table of drives: every one that was ever watched or imported."""
 
+from functools import lru_cache
 from itertools import count
 from sqlite3 import Connection, Row
 
@@ -10,11 +11,11 @@ from driveward._model.observations import Drive, DriveKind
 
 def namesakes(db: Connection, drive: Drive) -> list[Row]:
     """The stored drives that `drive` could be: same serial number and model, no other WWN."""
-    key, wwn = model_key(drive.model), real_wwn(drive.wwn)
+    key, wwn = _letters(drive.model), real_wwn(drive.wwn)
     return [
         row
         for row in db.execute("SELECT * FROM drives WHERE serial = ? ORDER BY id", [drive.serial])
-        if model_key(row["model"]) == key and (not wwn or row["wwn"] in ("", wwn))
+        if _letters(row["model"]) == key and (not wwn or row["wwn"] in ("", wwn))
     ]
 
 
@@ -64,6 +65,12 @@ def find(db: Connection, wanted: str) -> Row:
         names = ", ".join(row["name"] for row in found)
         raise InputError(f"{wanted!r} could be any of these drives; give its name: {names}")
     return found[0]
+
+
+@lru_cache(maxsize=4096)
+def _letters(model: str) -> str:
+    """Some sources lose a model's punctuation, such as the names of smartd's logs."""
+    return "".join(filter(str.isalnum, model_key(model))) or model
 
 
 def _by_serial(db: Connection, serial: str) -> list[Row]:

@@ -9,11 +9,14 @@ from hypothesis import strategies as st
 import cross_validation
 import interval_coverage
 import reference_rates
+from driveward_plugins.estimators.lifetime import _curves
+from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
 from driveward_plugins.estimators.lifetime.forecast import forecast
 from driveward_plugins.estimators.lifetime.laws import Exponential, JohnsonSB, Weibull
 from driveward_plugins.estimators.lifetime.reference import hard_drive_prior, stated_prior
 from driveward_plugins.estimators.lifetime.sample import Sample
 from support.lifetimes import YEAR, watched
+from support.store import life
 
 UNKNOWN = hard_drive_prior("ACME HD4000")
 
@@ -112,3 +115,19 @@ def test_whatever_the_history_every_figure_is_finite_and_inside_its_interval(row
     ):
         assert np.isfinite(bounds).all()
         assert (np.diff(np.array([np.zeros(4), *bounds]), axis=0) >= 0).all()
+
+
+def test_only_a_model_with_new_data_is_fitted_again(bench, monkeypatch):
+    lives = Weibull(3, 30_000).quantile((np.arange(60) + 0.5) / 60)
+    for model in ("M1", "M2"):
+        bench.load(
+            *(life(f"H{n}", hours, failed=True, model=model) for n, hours in enumerate(lives))
+        )
+    first, checkpoint = _curves.fit_curves(bench.snapshot, LifetimeSettings(), "")
+
+    fitted, search = [], _curves.fit_laws
+    monkeypatch.setattr(_curves, "fit_laws", lambda s: fitted.append(s.failures) or search(s))
+    bench.load(life("NEW", 20_000, failed=True, model="M2"))
+    again, _ = _curves.fit_curves(bench.snapshot, LifetimeSettings(), checkpoint)
+    assert fitted == [61]
+    assert (again["M1"].estimate == first["M1"].estimate).all()
