@@ -104,13 +104,19 @@ class Estimator(Plugin, ABC):
 
 
 class Notifier(Plugin, ABC):
-    """Sends alerts out. It runs in the daemon, after each round."""
+    """Sends alerts out. It runs in the daemon, after each round and at least once a minute."""
 
     settings: NotifierSettings
 
+    checkpoint: str = ""
+    """Its memory of what it has sent. What a run leaves here, even one that raises, is stored."""
+
     @abstractmethod
     def notify(self, alerts: Sequence[Alert]) -> None:
-        """Take all the alerts that fire now. One that is no longer among them has resolved."""
+        """Take all the alerts that fire now. One that is no longer among them has resolved.
+
+        If it raises, it is called again within seconds, and then at growing intervals.
+        """
 
 
 class Importer(Plugin, ABC):

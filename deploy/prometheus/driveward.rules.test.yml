@@ -135,7 +135,7 @@ tests:
               description: Run `driveward plan` for the reason.
               runbook: docs/alerts.md#drivewardunitreplacementdue
 
-  - name: an array is one alert from the loss of a member to the end of the rebuild
+  - name: an array pages for the loss of a member, and only warns while it rebuilds
     interval: 1m
     input_series:
       - series: driveward_array_info{array="md0",host="nas",kind="md",level="raid5"}
@@ -155,13 +155,16 @@ tests:
       - {alertname: DrivewardArrayLossRisk, eval_time: 1m}
       - alertname: DrivewardArrayDegraded
         eval_time: 3m
-        exp_alerts: &degraded
+        exp_alerts:
           - exp_labels: {severity: critical, array: md0, host: nas}
-            exp_annotations:
+            exp_annotations: &degraded
               summary: Array md0 on nas has lost a member.
               description: Run `driveward status --arrays` on that host to see which.
               runbook: docs/alerts.md#drivewardarraydegraded
-      - {alertname: DrivewardArrayDegraded, eval_time: 5m, exp_alerts: *degraded}
+      - alertname: DrivewardArrayDegraded
+        eval_time: 5m
+        exp_alerts:
+          - {exp_labels: {severity: warning, array: md0, host: nas}, exp_annotations: *degraded}
       - alertname: DrivewardArrayLossRisk
         eval_time: 3m
         exp_alerts:
@@ -192,3 +195,274 @@ tests:
               summary: Cluster objects is expected to miss its availability target.
               description: Run `driveward availability` for what would help most.
               runbook: docs/alerts.md#drivewardavailabilitybelowtarget
+
+  - name: a replacement is overdue a week after its date
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{drive="D1",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_replace_by_timestamp_seconds{drive="D1"}
+        values: "-604200x20"
+    alert_rule_test:
+      - {alertname: DrivewardReplacementOverdue, eval_time: 9m}
+      - alertname: DrivewardReplacementOverdue
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D1, host: nas}
+            exp_annotations:
+              summary: Drive D1 on nas was to be replaced by 1969-12-25.
+              description: Run `driveward status D1` on that host for the reasons.
+              runbook: docs/alerts.md#drivewardreplacementoverdue
+
+  - name: a drive that is away for one poll is not missing, but one that stays away is
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{drive="D1",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_state{drive="D1",state="missing"}
+        values: 1x30 stale _x28 1x100
+    alert_rule_test:
+      - {alertname: DrivewardDriveMissing, eval_time: 30m}
+      - {alertname: DrivewardDriveMissing, eval_time: 110m}
+      - alertname: DrivewardDriveMissing
+        eval_time: 125m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D1, host: nas}
+            exp_annotations:
+              summary: Drive D1 on nas has vanished.
+              description: If it was pulled, run `driveward record replacement D1`.
+              runbook: docs/alerts.md#drivewarddrivemissing
+
+  - name: an unreadable drive is one alert, and so is a dark host
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{drive="D1",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_state{drive="D1",state="unreadable"}
+        values: 1x200
+      - series: driveward_drive_info{drive="D2",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_state{drive="D2",state="asleep"}
+        values: 1x200
+      - series: driveward_drive_info{drive="D3",host="dark",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_state{drive="D3",state="unreadable"}
+        values: 1x200
+      - series: driveward_drive_info{drive="D4",host="dark",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_state{drive="D4",state="unreadable"}
+        values: 1x200
+    alert_rule_test:
+      - {alertname: DrivewardDriveUnreadable, eval_time: 59m}
+      - {alertname: DrivewardHostUnreadable, eval_time: 59m}
+      - alertname: DrivewardDriveUnreadable
+        eval_time: 61m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D1, host: nas}
+            exp_annotations:
+              summary: Drive D1 on nas cannot be read.
+              description: Run `driveward status D1` on that host for the reasons.
+              runbook: docs/alerts.md#drivewarddriveunreadable
+      - alertname: DrivewardHostUnreadable
+        eval_time: 61m
+        exp_alerts:
+          - exp_labels: {severity: warning, host: dark}
+            exp_annotations:
+              summary: None of 2 drives on dark can be read.
+              description: Check that the host is up, and then its controller.
+              runbook: docs/alerts.md#drivewardhostunreadable
+
+  - name: a collector that keeps failing is one alert for all its drives
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{instance="a",drive="D1",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_state{instance="a",drive="D1",state="unreadable"}
+        values: 1x200
+      - series: driveward_drive_info{instance="a",drive="D2",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_state{instance="a",drive="D2",state="unreadable"}
+        values: 1x200
+      - series: driveward_drive_info{instance="a",drive="D3",host="other",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_state{instance="a",drive="D3",state="unreadable"}
+        values: 1x200
+      - series: driveward_plugin_success{instance="a",plugin="prometheus"}
+        values: 0x200
+      - series: driveward_plugin_success{instance="a",plugin="md"}
+        values: 0x30 1x170
+    alert_rule_test:
+      - {alertname: DrivewardPluginFailing, eval_time: 44m}
+      - {alertname: DrivewardDriveUnreadable, eval_time: 90m}
+      - {alertname: DrivewardHostUnreadable, eval_time: 90m}
+      - alertname: DrivewardPluginFailing
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, plugin: prometheus}
+            exp_annotations:
+              summary: The plugin prometheus on a is failing.
+              description: See `journalctl -u driveward` for the cause.
+              runbook: docs/alerts.md#drivewardpluginfailing
+
+  - name: defects that come and go stay quiet, and those that stay do not
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{drive="D1",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_new_defects{drive="D1"}
+        values: 8x30 0x29 8x70 0x10
+    alert_rule_test:
+      - {alertname: DrivewardCountersGrowing, eval_time: 30m}
+      - {alertname: DrivewardCountersGrowing, eval_time: 110m}
+      - alertname: DrivewardCountersGrowing
+        eval_time: 125m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D1, host: nas}
+            exp_annotations:
+              summary: Drive D1 on nas has 8 new defects.
+              description: Run `driveward status D1` on that host for the reasons.
+              runbook: docs/alerts.md#drivewardcountersgrowing
+      - {alertname: DrivewardCountersGrowing, eval_time: 135m}
+
+  - name: old errors on a link stay quiet, and new ones do until they are acknowledged
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{drive="D1",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_crc_errors_total{drive="D1"}
+        values: 5000x200
+      - series: driveward_drive_info{drive="D2",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_crc_errors_total{drive="D2"}
+        values: 7x70 90x130
+      - series: driveward_drive_event_timestamp_seconds{drive="D2",event="acknowledgement"}
+        values: _x150 9000x50
+    alert_rule_test:
+      - {alertname: DrivewardLinkErrorsGrowing, eval_time: 70m}
+      - alertname: DrivewardLinkErrorsGrowing
+        eval_time: 140m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D2, host: nas}
+            exp_annotations:
+              summary: Drive D2 on nas has new errors on its link.
+              description: Reseat or replace its cable. The drive itself is seldom at fault.
+              runbook: docs/alerts.md#drivewardlinkerrorsgrowing
+      - {alertname: DrivewardLinkErrorsGrowing, eval_time: 155m}
+
+  - name: wear that is acknowledged stays quiet until its next step
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{drive="D1",host="nas",kind="nvme"}
+        values: 1x200
+      - series: driveward_drive_wear_used_ratio{drive="D1"}
+        values: 0.89 0.9 0.9 0.91
+      - series: driveward_drive_wear_acknowledged_ratio{drive="D1"}
+        values: _ _ 0.9 0.9
+    alert_rule_test:
+      - {alertname: DrivewardDriveWearingOut, eval_time: 0m}
+      - alertname: DrivewardDriveWearingOut
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D1, host: nas}
+            exp_annotations:
+              summary: Drive D1 on nas has used 90% of its rated endurance.
+              description: Run `driveward status D1` on that host for the reasons.
+              runbook: docs/alerts.md#drivewarddrivewearingout
+      - {alertname: DrivewardDriveWearingOut, eval_time: 2m}
+      - alertname: DrivewardDriveWearingOut
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D1, host: nas}
+            exp_annotations:
+              summary: Drive D1 on nas has used 91% of its rated endurance.
+              description: Run `driveward status D1` on that host for the reasons.
+              runbook: docs/alerts.md#drivewarddrivewearingout
+
+  - name: what is hot for a hard drive is not for flash
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{drive="D1",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_temperature_celsius{drive="D1"}
+        values: 62x70
+      - series: driveward_drive_info{drive="D2",host="nas",kind="nvme"}
+        values: 1x200
+      - series: driveward_drive_temperature_celsius{drive="D2"}
+        values: 62x70
+    alert_rule_test:
+      - {alertname: DrivewardDriveHot, eval_time: 59m}
+      - alertname: DrivewardDriveHot
+        eval_time: 61m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D1, host: nas}
+            exp_annotations:
+              summary: Drive D1 on nas is at 62 °C.
+              description: Check the fans and the air flow.
+              runbook: docs/alerts.md#drivewarddrivehot
+
+  - name: spares are short only where the stock is known
+    interval: 1m
+    input_series:
+      - series: driveward_model_spares_needed{model_key="M"}
+        values: 2 5
+      - series: driveward_model_spares_on_hand{model_key="M"}
+        values: 2 2
+      - series: driveward_model_spares_needed{model_key="N"}
+        values: 9 9
+    alert_rule_test:
+      - {alertname: DrivewardSparesShort, eval_time: 0m}
+      - alertname: DrivewardSparesShort
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, model_key: M}
+            exp_annotations:
+              summary: Order 3 of M.
+              description: The stock does not cover the lead time. See `driveward plan`.
+              runbook: docs/alerts.md#drivewardsparesshort
+
+  - name: an array does not page again for a failing drive, but does for a second loss
+    interval: 1m
+    input_series:
+      - series: driveward_array_info{array="md0",host="nas"}
+        values: 1x3
+      - series: driveward_array_state{array="md0",state="degraded"}
+        values: 1x3
+      - series: driveward_array_member_info{array="md0",member="sda",drive="D1",state="failed"}
+        values: 1x3
+      - series: driveward_drive_state{drive="D1",state="failed"}
+        values: 1x3
+      - series: driveward_array_member_info{array="md0",member="sdb",drive="D2",state="absent"}
+        values: _ _ 1 1
+    alert_rule_test:
+      - alertname: DrivewardArrayDegraded
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, array: md0, host: nas}
+            exp_annotations:
+              summary: Array md0 on nas has lost a member.
+              description: Run `driveward status --arrays` on that host to see which.
+              runbook: docs/alerts.md#drivewardarraydegraded
+      - alertname: DrivewardArrayDegraded
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, array: md0, host: nas}
+            exp_annotations:
+              summary: Array md0 on nas has lost a member.
+              description: Run `driveward status --arrays` on that host to see which.
+              runbook: docs/alerts.md#drivewardarraydegraded
+
+  - name: a degraded array that cannot be read for a while has not recovered
+    interval: 1m
+    input_series:
+      - series: driveward_array_info{array="md0",host="nas"}
+        values: 1x20
+      - series: driveward_array_state{array="md0",state="degraded"}
+        values: 1 1 stale
+      - series: driveward_array_state{array="md0",state="unreadable"}
+        values: _ _ 1x12 stale
+    alert_rule_test:
+      - alertname: DrivewardArrayDegraded
+        eval_time: 12m
+        exp_alerts:
+          - {exp_labels: {severity: critical, array: md0, host: nas}, exp_annotations: *degraded}
+      - {alertname: DrivewardArrayDegraded, eval_time: 17m}

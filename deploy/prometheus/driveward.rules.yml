@@ -1,5 +1,6 @@
 # Alerts on driveward's metrics. docs/alerts.md says what to do about each.
 # critical: someone acts now. warning: someone acts within working days.
+# One drive can raise several. The inhibitions in deploy/alertmanager leave the gravest.
 
 groups:
   - name: driveward
@@ -33,6 +34,148 @@ groups:
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
           runbook: docs/alerts.md#drivewardreplacementdue
 
+      - alert: DrivewardReplacementOverdue
+        expr: |
+          (driveward_drive_replace_by_timestamp_seconds <= time() - 7 * 86400)
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            Drive {{ $labels.drive }} on {{ $labels.host }} was to be replaced
+            by {{ $value | humanizeTimestamp | printf "%.10s" }}.
+          description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          runbook: docs/alerts.md#drivewardreplacementoverdue
+
+      # An hour outlasts one bad poll, at the usual interval of 30 minutes.
+      - alert: DrivewardDriveMissing
+        expr: |
+          max without (device, kind) (driveward_drive_info)
+            and on (job, instance, drive) driveward_drive_state{state="missing"}
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} has vanished.
+          description: If it was pulled, run `driveward record replacement {{ $labels.drive }}`.
+          runbook: docs/alerts.md#drivewarddrivemissing
+
+      # The hosts with several unreadable drives and none that answers, each with that count.
+      - record: host:driveward_drives_unreadable:dark
+        expr: |
+          count without (drive, device, model, serial, kind) (
+            driveward_drive_info
+              and on (job, instance, drive) driveward_drive_state{state="unreadable"}
+          ) > 1
+          unless on (job, instance, host) (
+            driveward_drive_info
+              and on (job, instance, drive) driveward_drive_state{state=~"active|asleep"}
+          )
+
+      # Where the collector itself has failed, DrivewardPluginFailing stands for these two.
+      - alert: DrivewardHostUnreadable
+        expr: |
+          host:driveward_drives_unreadable:dark
+            unless on (job, instance) driveward_plugin_success{plugin=~"smartctl|prometheus"} == 0
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: None of {{ $value }} drives on {{ $labels.host }} can be read.
+          description: Check that the host is up, and then its controller.
+          runbook: docs/alerts.md#drivewardhostunreadable
+
+      - alert: DrivewardDriveUnreadable
+        expr: |
+          max without (device, kind) (driveward_drive_info)
+            and on (job, instance, drive) driveward_drive_state{state="unreadable"}
+            unless on (job, instance, host) host:driveward_drives_unreadable:dark
+            unless on (job, instance) driveward_plugin_success{plugin=~"smartctl|prometheus"} == 0
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} cannot be read.
+          description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          runbook: docs/alerts.md#drivewarddriveunreadable
+
+      # The daemon works out the growth, since it knows the history and what was acknowledged.
+      - alert: DrivewardCountersGrowing
+        expr: |
+          (driveward_drive_new_defects >= 1)
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} has {{ $value }} new defects.
+          description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          runbook: docs/alerts.md#drivewardcountersgrowing
+
+      # Plugging a drive in can cost a few.
+      - alert: DrivewardLinkErrorsGrowing
+        expr: |
+          (
+            increase(driveward_drive_crc_errors_total[1d]) >= 10
+              unless on (job, instance, drive)
+            driveward_drive_event_timestamp_seconds{event="acknowledgement"} > time() - 86400
+          )
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} has new errors on its link.
+          description: Reseat or replace its cable. The drive itself is seldom at fault.
+          runbook: docs/alerts.md#drivewardlinkerrorsgrowing
+
+      - alert: DrivewardDriveWearingOut
+        expr: |
+          (
+            driveward_drive_wear_used_ratio >= 0.9
+              unless driveward_drive_wear_used_ratio <= driveward_drive_wear_acknowledged_ratio
+          )
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            Drive {{ $labels.drive }} on {{ $labels.host }} has used
+            {{ $value | humanizePercentage }} of its rated endurance.
+          description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          runbook: docs/alerts.md#drivewarddrivewearingout
+
+      - alert: DrivewardDriveHot
+        expr: |
+          (
+            driveward_drive_temperature_celsius >= 60
+              and on (job, instance, drive) driveward_drive_info{kind!~"ssd|nvme"}
+            or driveward_drive_temperature_celsius >= 70
+              and on (job, instance, drive) driveward_drive_info{kind=~"ssd|nvme"}
+          )
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} is at {{ $value }} °C.
+          description: Check the fans and the air flow.
+          runbook: docs/alerts.md#drivewarddrivehot
+
+      - alert: DrivewardSparesShort
+        expr: driveward_model_spares_needed - driveward_model_spares_on_hand > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: Order {{ $value }} of {{ $labels.model_key }}.
+          description: The stock does not cover the lead time. See `driveward plan`.
+          runbook: docs/alerts.md#drivewardsparesshort
+
       - alert: DrivewardUnitReplacementDue
         expr: driveward_unit_replace_by_timestamp_seconds <= time() + 14 * 86400
         labels:
@@ -43,13 +186,46 @@ groups:
           description: Run `driveward plan` for the reason.
           runbook: docs/alerts.md#drivewardunitreplacementdue
 
+      # The arrays that rebuild, or have lost only drives that have paged or been replaced.
+      - record: array:driveward_repair:in_hand
+        expr: |
+          max without (state) (
+            driveward_array_state{state="rebuilding"}
+            or driveward_array_state{state="degraded"}
+              and on (job, instance, array) driveward_array_member_info{state=~"failed|absent"}
+              unless on (job, instance, array) (
+                driveward_array_member_info{state=~"failed|absent"}
+                  unless on (job, instance, drive) driveward_drive_state{state=~"failed|retired"}
+              )
+          )
+
+      # It goes on while the array cannot be read, or one bad poll would page a second time.
       - alert: DrivewardArrayDegraded
         expr: |
-          max without (state) (driveward_array_state{state=~"degraded|rebuilding|failed"})
+          (
+            max without (state) (driveward_array_state{state=~"degraded|failed"})
+              unless array:driveward_repair:in_hand
+          )
+            * ignoring (host, kind, level) group_left (host)
+          driveward_array_info
+          or max without (alertname, alertstate, severity) (
+            ALERTS{alertname="DrivewardArrayDegraded", severity="critical"}
+              and on (job, instance, array) driveward_array_state{state="unreadable"}
+          )
+        labels:
+          severity: critical
+        annotations:
+          summary: Array {{ $labels.array }} on {{ $labels.host }} has lost a member.
+          description: Run `driveward status --arrays` on that host to see which.
+          runbook: docs/alerts.md#drivewardarraydegraded
+
+      - alert: DrivewardArrayDegraded
+        expr: |
+          array:driveward_repair:in_hand
             * ignoring (host, kind, level) group_left (host)
           driveward_array_info
         labels:
-          severity: critical
+          severity: warning
         annotations:
           summary: Array {{ $labels.array }} on {{ $labels.host }} has lost a member.
           description: Run `driveward status --arrays` on that host to see which.
@@ -79,6 +255,17 @@ groups:
           summary: Cluster {{ $labels.cluster }} is expected to miss its availability target.
           description: Run `driveward availability` for what would help most.
           runbook: docs/alerts.md#drivewardavailabilitybelowtarget
+
+      # Two runs in a row, at the usual interval.
+      - alert: DrivewardPluginFailing
+        expr: driveward_plugin_success == 0
+        for: 45m
+        labels:
+          severity: warning
+        annotations:
+          summary: The plugin {{ $labels.plugin }} on {{ $labels.instance }} is failing.
+          description: See `journalctl -u driveward` for the cause.
+          runbook: docs/alerts.md#drivewardpluginfailing
 
       # A daemon that is down, one whose findings have gone stale, or none at all. A target is
       # known as driveward's by the job's name, or by what it exported in the last week.

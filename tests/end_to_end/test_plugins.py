@@ -133,8 +133,7 @@ def test_a_notifier_gets_the_alerts_and_its_own_settings(host):
     host.configure(f'[notifiers.file]\npath = "{host.folder}/alerts"')
     assert host.once().plugins["file"] == 1
     assert (host.folder / "alerts").read_text().splitlines() == [
-        "DrivewardDriveFailing critical BAD",
-        "DrivewardReplacementDue warning BAD",
+        "DrivewardDriveFailing critical BAD"
     ]
 
 

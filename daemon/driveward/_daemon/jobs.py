@@ -10,11 +10,14 @@ from contextlib import contextmanager, suppress
 from sqlite3 import Connection
 
 from driveward._contract import Collector, Notifier
+from driveward._daemon.alerting import Alerting
 from driveward._daemon.board import Board
 from driveward._daemon.estimation import Round
+from driveward._daemon.memory import Memory
 from driveward._daemon.outcome import Outcome
 from driveward._daemon.runner import P, Runner
 from driveward._daemon.supervisor import estimate
+from driveward._daemon.turns import Turn
 from driveward._deadline import CancelledError
 from driveward._durations import HOUR
 from driveward._errors import PluginError, StoreError, UnavailableError
@@ -49,7 +52,11 @@ class Jobs:
         self._board = board
         self._heard: set[str] = previous._heard & self.collectors.keys() if previous else set()
         self._published: Round | None = None
-        self._notified: dict[str, Round] = {}
+        self._turns: dict[str, Turn] = {}
+        self._memory: Memory = previous._memory if previous else Memory(setup.config.state_dir)
+        self._alerting: Alerting = (
+            previous._alerting if previous else Alerting(self._memory, time.time())
+        )
         self._not_before = 0.0 if previous else math.inf
         if previous:
             board.forget(previous.setup.names - setup.names)
@@ -121,13 +128,27 @@ class Jobs:
                     advice.remember(db, finished.new_dates, finished.time)
 
     def notify(self, name: str) -> None:
-        """Once for each round."""
-        last = self._published
-        if last is None or self._notified.get(name) is last:
+        """After each round, once a minute, and sooner after a failure."""
+        last, turn = self._board.round, self._turns.get(name, Turn())
+        if not turn.is_over(last):
             return
-        self._notified[name], alerts = last, self._board.alerts
-        outcome, _ = self._run(self.notifiers[name], lambda notifier: notifier.notify(alerts))
+        unheard = (self.collectors.keys() - self._heard) | (
+            self.notifiers.keys() - self._turns.keys()
+        )
+        alerts = self._alerting.firing(
+            last, self.setup, faults=self._board.faults, unheard=unheard, now=time.time()
+        )
+
+        def send(notifier: Notifier) -> None:
+            notifier.checkpoint = self._memory.read(name)
+            try:
+                notifier.notify(alerts)
+            finally:
+                self._memory.write(name, notifier.checkpoint)
+
+        outcome, error = self._run(self.notifiers[name], send)
         self._board.post_outcomes({name: outcome})
+        self._turns[name] = turn.next(last, failed=error is not None)
 
     def tidy(self) -> None:
         with self._store_errors("tidy"), self._writing() as db:

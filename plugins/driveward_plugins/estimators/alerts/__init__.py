@@ -1,0 +1,1 @@
+"""The `alerts` estimator: the thresholds that no other estimator watches."""

@@ -1,0 +1,198 @@
+"""The rules and the inhibitions, and that the daemon's own alerts are the same."""
+
+import json
+import re
+import subprocess
+import time
+
+import yaml
+
+from driveward._config import ConfigSource
+from driveward._daemon import triage
+from driveward._daemon.alerting import STALE_AFTER_SECONDS, Alerting
+from driveward._daemon.estimation import Request, run_round
+from driveward._daemon.memory import Memory
+from driveward._durations import parse_duration
+from driveward._registry import load_setup
+from driveward._store import advice
+from driveward._store.database import open_store
+from driveward.plugin import Array, Drive, Estimator, Member, NoReading, Stripe
+from support.advice import acknowledge, hard_drive, nvme
+from support.host import Metrics
+from support.paths import ROOT
+from support.prometheus import ROUTES, RULES
+from support.store import DAY, HOUR, Bench
+
+ALERTS = [r for r in yaml.safe_load(RULES.read_text())["groups"][0]["rules"] if "alert" in r]
+NAMES = {rule["alert"] for rule in ALERTS}
+# Estimators get no history of link errors.
+ONLY_IN_PROMETHEUS = {"DrivewardLinkErrorsGrowing"}
+
+CONFIG = """
+[estimators.spares]
+on_hand = { ST4000DM000 = 0, M1 = 50 }
+[[estimators.policy.groups]]
+units = "jbod"
+life = "weibull:3:1y"
+planned_cost = 1
+failure_cost = 10
+[[estimators.availability.clusters]]
+name = "objects"
+need = 2
+target_percent = 99.999
+[[estimators.availability.clusters.groups]]
+nodes = 2
+server_mtbf = "1y"
+server_mttr = "1d"
+disk_mtbf = "9y"
+disk_mttr = "1d"
+"""
+
+
+def promtool_test(program, file):
+    done = subprocess.run([program("promtool"), "test", "rules", file], capture_output=True)
+    assert done.returncode == 0, (done.stdout + done.stderr).decode()
+
+
+def expression(name):
+    return next(rule["expr"] for rule in ALERTS if rule["alert"] == f"Driveward{name}")
+
+
+def test_the_rules_pass_their_unit_tests(program):
+    promtool_test(program, RULES.with_suffix(".test.yml"))
+
+
+def test_every_alert_is_tested_both_silent_and_firing():
+    tests = yaml.safe_load(RULES.with_suffix(".test.yml").read_text())["tests"]
+    seen = {(c["alertname"], "exp_alerts" in c) for t in tests for c in t["alert_rule_test"]}
+    assert seen == {(name, fires) for name in NAMES for fires in (False, True)}
+
+
+def test_every_alert_has_its_runbook():
+    for rule in ALERTS:
+        assert rule["annotations"]["runbook"] == f"docs/alerts.md#{rule['alert'].lower()}"
+        assert f"\n## {rule['alert']}\n" in (ROOT / "docs/alerts.md").read_text()
+
+
+def test_the_daemon_waits_as_long_as_the_rules():
+    assert {
+        rule["alert"]: parse_duration(rule["for"]).total_seconds()
+        for rule in ALERTS
+        if "for" in rule and rule["alert"] not in ONLY_IN_PROMETHEUS
+    } == triage.HOLD_SECONDS
+
+
+def test_the_daemon_inhibits_what_alertmanager_does():
+    def matching(matchers):
+        pattern = re.fullmatch(r'alertname =~? "(.*)"', *matchers)[1]
+        return {name for name in NAMES - ONLY_IN_PROMETHEUS if re.fullmatch(pattern, name)}
+
+    assert {
+        source: (rule["equal"], matching(rule["target_matchers"]))
+        for rule in yaml.safe_load(ROUTES.read_text())["inhibit_rules"]
+        for source in matching(rule["source_matchers"])
+    } == {
+        source: (["instance", label], set(targets))
+        for source, (label, targets) in triage.INHIBITIONS.items()
+    }
+    for name in ("DriveUnreadable", "HostUnreadable"):
+        assert f'plugin=~"{"|".join(triage.DRIVE_COLLECTORS)}"' in expression(name)
+
+
+def test_the_default_thresholds_are_those_of_the_rules():
+    settings = {plugin.name: plugin.settings for plugin in load_setup(ConfigSource()).installed}
+    own = settings["alerts"]
+    defaults = {
+        "ReplacementDue": [settings["replacement"].notice.days],
+        "UnitReplacementDue": [settings["policy"].notice.days],
+        "ReplacementOverdue": [own.overdue_after.days],
+        "CountersGrowing": [own.new_defects],
+        "DriveWearingOut": [own.wear_percent / 100],
+        "DriveHot": [own.hot_hdd_celsius, own.hot_flash_celsius],
+        "Silent": [STALE_AFTER_SECONDS / HOUR],
+    }
+    number = re.compile(r"(?:>=|time\(\) [+-]) ([\d.]+)")
+    assert {n: list(map(float, number.findall(expression(n)))) for n in defaults} == defaults
+
+
+def array(name, **states):
+    members = tuple(Member(name=s, serial=s, state=state) for s, state in states.items())
+    lost = sum(state != "active" for state in states.values())
+    stripe = Stripe(name="0", level="raid", width=len(states), parity=1, lost=lost, members=members)
+    return Array(name=name, kind="md", stripes=(stripe,))
+
+
+def unread(serial, host=""):
+    return NoReading(device=serial, host=host, reason="no", drive=Drive(model="M1", serial=serial))
+
+
+def troubled_fleet(bench):
+    """Drives on both sides of each threshold."""
+    bench.now = time.time() - 10 * DAY - 2 * HOUR
+    for day in (0, 1):
+        hours = 20_000 + 240 * day
+        bench.poll(
+            *([] if day else [hard_drive("GONE")]),
+            hard_drive("FAILED", hours),
+            hard_drive("LATE", hours, reallocated_sectors=900, pending_sectors=400),
+            hard_drive("GROWS", hours, reallocated_sectors=day),
+            hard_drive("FLICKERS", hours, pending_sectors=day),
+            *(hard_drive(f"AT{c}", hours, temperature_celsius=c) for c in (59, 60)),
+            *(nvme(f"AT{c}", hours, temperature_celsius=c) for c in (69, 70)),
+            *(nvme(f"USED{p}", hours, wear_used_ratio=p / 100) for p in (89, 90, 91)),
+            *(unread("MUTE"), unread("DARK1", "dark"), unread("DARK2", "dark")),
+            array("thrown", FAILED="failed" if day else "active", LATE="active"),
+            array("pulled", GONE="absent" if day else "active", AT59="active"),
+            array("mending", AT60="rebuilding", GROWS="active"),
+            after_hours=240 * day,
+        )
+    acknowledge(bench, "USED91")
+    advice.remember(bench.db, {bench.row("LATE")["id"]: bench.now - 9 * DAY}, bench.now)
+
+
+def test_the_daemon_and_the_rules_raise_the_same_alerts_on_the_same_fleet(host, program):
+    host.configure(CONFIG)
+    setup = load_setup(ConfigSource(host.config))
+    with open_store(host.state_dir) as db:
+        troubled_fleet(Bench(db))
+    assert host.ask("record", "replacement", "--unit", "jbod", "--at", "2020-01-01").exit_code == 0
+    estimators = setup.enabled(Estimator)
+    last = run_round(Request(config=setup.config, estimators=[]), estimators)
+    assert [outcome.error for outcome in last.outcomes.values() if outcome.error] == []
+
+    raised = triage.graded([alert for each in last.alerts.values() for alert in each], last)
+    alerting = Alerting(Memory(host.state_dir), last.time)
+    for hours in (3, 4):
+        now = last.time + hours * HOUR
+        told = alerting.firing(last, setup, faults={"log": "no"}, unheard=(), now=now)
+    raised += [alert for alert in told if alert.name.endswith(("PluginFailing", "Silent"))]
+    assert {alert.name for alert in raised} == NAMES - ONLY_IN_PROMETHEUS
+
+    # promtool's clock starts at zero. Without the time of a round, the daemon counts as silent.
+    own = 'driveward_plugin_success{plugin="log"} 0\ndriveward_build_info 1\n'
+    samples = Metrics(last.metrics.decode() + own)._samples
+    series = [
+        {
+            "series": selector(s.name, s.labels),
+            "values": f"{s.value - last.time * s.name.endswith('timestamp_seconds'):.9f}x70",
+        }
+        for s in samples
+    ]
+    identity = ("drive", "array", "unit", "cluster", "model_key", "plugin")
+    expected = [
+        {"alertname": alert.name, "severity": alert.severity}
+        | {label: alert.labels[label] for label in identity if label in alert.labels}
+        for alert in raised
+    ]
+    check = {
+        "expr": f'count by (alertname, severity, {", ".join(identity)}) (ALERTS{{alertstate="firing"}})',
+        "eval_time": "65m",
+        "exp_samples": [{"labels": selector("", labels), "value": 1} for labels in expected],
+    }
+    test = {"interval": "1m", "input_series": series, "promql_expr_test": [check]}
+    file = host.write("same.yml", json.dumps({"rule_files": [str(RULES)], "tests": [test]}))
+    promtool_test(program, file)
+
+
+def selector(name, labels):
+    return name + "{" + ",".join(f"{key}={json.dumps(text)}" for key, text in labels.items()) + "}"
