@@ -66,7 +66,7 @@ def test_every_query_finds_data_in_a_prometheus_that_scrapes_the_demo(host, prog
             max(metrics.all(name), key=lambda sample: sample.value).labels["drive"]
             for name in ("drive_new_defects", "drive_wear_used_ratio")
         ]
-        server.when_true("ALERTS")
+        server.when_true('ALERTS{alertname="DrivewardDriveFailing"}')
 
         def finds_data(query):
             query = re.sub(r"\$(host|model_key)", ".*", query)

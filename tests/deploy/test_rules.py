@@ -36,6 +36,8 @@ units = "jbod"
 life = "weibull:3:1y"
 planned_cost = 1
 failure_cost = 10
+repair_hours = "8h"
+repair_cost = 1
 [[estimators.availability.clusters]]
 name = "objects"
 need = 2
@@ -184,8 +186,9 @@ def test_the_daemon_and_the_rules_raise_the_same_alerts_on_the_same_fleet(host, 
         | {label: alert.labels[label] for label in identity if label in alert.labels}
         for alert in raised
     ]
+    firing = 'ALERTS{alertstate="firing"}'
     check = {
-        "expr": f'count by (alertname, severity, {", ".join(identity)}) (ALERTS{{alertstate="firing"}})',
+        "expr": f"count by (alertname, severity, {', '.join(identity)}) ({firing})",
         "eval_time": "65m",
         "exp_samples": [{"labels": selector("", labels), "value": 1} for labels in expected],
     }

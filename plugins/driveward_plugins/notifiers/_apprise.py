@@ -43,7 +43,7 @@ class _Destination(NamedTuple):
 
 
 class AppriseNotifier(Notifier):
-    """The checkpoint has what each URL was told, so that one's outage repeats nothing at another."""
+    """The checkpoint has what each URL was told, so one's outage repeats nothing at another."""
 
     settings: AppriseSettings
 
