@@ -1,7 +1,6 @@
 """From what the estimators raise to what the notifiers get."""
 
 import json
-import threading
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
@@ -43,7 +42,6 @@ class Alerting:
     def __init__(self, memory: Memory, started_at: float) -> None:
         self._memory = memory
         self._started_at = started_at
-        self._lock = threading.Lock()
         self._raised = {_identity(each.alert): each for each in _load(memory.read(_MEMORY_KEY))}
 
     def firing(
@@ -56,17 +54,16 @@ class Alerting:
         now: float,
     ) -> list[Alert]:
         """`unheard` are the collectors and notifiers that have not run since the start."""
-        with self._lock:
-            reports, partial = self._reports(last, setup, faults, unheard, now)
-            awaited = {CORE, _CLOCK, *setup.names, *map(_health_of, setup.names)}
-            kept = self._undecided((awaited - reports.keys()) | partial, last)
-            self._raised = _triaged(kept | self._reported(reports, now), reports.keys(), now)
-            self._memory.write(_MEMORY_KEY, json.dumps(list(map(asdict, self._raised.values()))))
-            return [
-                replace(each.alert, labels={"instance": setup.config.host, **each.alert.labels})
-                for each in self._raised.values()
-                if each.firing
-            ]
+        reports, partial = self._reports(last, setup, faults, unheard, now)
+        awaited = {CORE, _CLOCK, *setup.names, *map(_health_of, setup.names)}
+        kept = self._undecided((awaited - reports.keys()) | partial, last)
+        self._raised = _triaged(kept | self._reported(reports, now), reports.keys(), now)
+        self._memory.write(_MEMORY_KEY, json.dumps(list(map(asdict, self._raised.values()))))
+        return [
+            replace(each.alert, labels={"instance": setup.config.host, **each.alert.labels})
+            for each in self._raised.values()
+            if each.firing
+        ]
 
     def _reports(
         self,

@@ -57,6 +57,7 @@ class Jobs:
         self._alerting: Alerting = (
             previous._alerting if previous else Alerting(self._memory, time.time())
         )
+        self._alerting_lock = threading.Lock()
         self._not_before = 0.0 if previous else math.inf
         if previous:
             board.forget(previous.setup.names - setup.names)
@@ -129,15 +130,16 @@ class Jobs:
 
     def notify(self, name: str) -> None:
         """After each round, once a minute, and sooner after a failure."""
-        last, turn = self._board.round, self._turns.get(name, Turn())
-        if not turn.is_over(last):
+        turn = self._turns.get(name, Turn())
+        if not turn.is_over(self._board.round):
             return
-        unheard = (self.collectors.keys() - self._heard) | (
-            self.notifiers.keys() - self._turns.keys()
-        )
-        alerts = self._alerting.firing(
-            last, self.setup, faults=self._board.faults, unheard=unheard, now=time.time()
-        )
+        # Read under the lock, so that no notifier's thread brings back an older round.
+        with self._alerting_lock:
+            last, heard = self._board.round, {*self._heard, *self._turns}
+            unheard = {*self.collectors, *self.notifiers} - heard
+            alerts = self._alerting.firing(
+                last, self.setup, faults=self._board.faults, unheard=unheard, now=time.time()
+            )
 
         def send(notifier: Notifier) -> None:
             notifier.checkpoint = self._memory.read(name)
