@@ -8,6 +8,7 @@ def test_the_demo_serves_a_fleet_that_is_labelled_as_simulated_and_reads_no_driv
     daemon = host.start("demo").ready()
     eventually(lambda: "Ctrl-C" in daemon.log)
     assert "SIMULATED" in daemon.log
+    assert f"The page:    {daemon.url}/\n" in daemon.log
     metrics = daemon.when(lambda metrics: "missing" in metrics.states.values())
 
     assert set(metrics.states.values()) == {"active", "asleep", "unreadable", "missing", "failed"}

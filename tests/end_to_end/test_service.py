@@ -111,6 +111,18 @@ def test_systemd_hears_of_readiness_reloads_life_and_the_stop(host):
     assert daemon.process.wait(30) == 0
 
 
+def test_metrics_go_on_where_the_report_cannot_be_saved_and_the_api_says_so(host):
+    host.configure("[estimators.durability]\nenabled = false")
+    daemon = host.start().ready()
+    assert {"spares", "replacements"} & set(daemon.api("status")["tables"]) == {"spares"}
+    (host.state_dir / "report.db.new").mkdir()
+    host.smartctl.plug("sda", ata("A1"))
+    daemon.when(lambda metrics: metrics.states == {"A1": "active"})
+    status = daemon.api("status")
+    assert status["stale"]
+    assert "cannot write" in status["faults"]["report"]
+
+
 def test_a_port_in_use_is_a_clear_error(host):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         result = host.run("run", "--listen", f"127.0.0.1:{taken.getsockname()[1]}")
@@ -123,5 +135,6 @@ def test_the_daemon_itself_never_loads_numpy(host):
     host.smartctl.plug("sda", ata("A1"))
     daemon = host.start().ready()
     assert daemon.scrape().all("drive_failure_probability")
+    assert daemon.api("models")["items"]
     with open(f"/proc/{daemon.process.pid}/maps") as maps:  # noqa: PTH123
         assert "numpy" not in maps.read()

@@ -17,6 +17,7 @@ from driveward._export.arrays import (
     array_samples,
     degraded_alerts,
     report_arrays,
+    report_groups,
 )
 from driveward._export.exposition import Exposition
 from driveward._export.metrics import fleet_samples, render
@@ -145,9 +146,11 @@ def _tables(
     harvest: _Harvest,
 ) -> dict[str, Iterable[Entry]]:
     drives = report_drives(fleet, layouts, harvest.samples, harvest.reasons, harvest.notes)
+    groups = report_groups(layouts, harvest.samples, simulated=any(d.simulated for d in fleet))
     return {
         "drives": entries(drives, DRIVE_SEARCH_KEYS),
         "arrays": entries(report_arrays(layouts, names, harvest.samples), ARRAY_SEARCH_KEYS),
+        "groups": entries(groups, ["group"]),
         **harvest.tables,
     }
 

@@ -106,14 +106,17 @@ def _table(request: Request, report: Report) -> str:
             f"or failed. It has {', '.join(sorted(report.tables))}",
         )
     query = _query(request, table)
+    texts = list(report.texts(table, query))
+    # A search that ran out of rows has counted them, which spares a second pass over the fleet.
+    ran_out = len(texts) != query.limit and (texts or not query.offset)
     head = {
         "round_time": report.summary.time,
-        "total": report.count(table, query),
+        "total": query.offset + len(texts) if ran_out else report.count(table, query),
         "offset": query.offset,
         "limit": query.limit,
     }
     # The rows are JSON already. Parsing them would hold the interpreter, which a scrape needs.
-    return f'{json.dumps(head)[:-1]}, "items": [{",".join(report.texts(table, query))}]}}'
+    return f'{json.dumps(head)[:-1]}, "items": [{",".join(texts)}]}}'
 
 
 def _query(request: Request, table: str) -> Query:

@@ -14,7 +14,7 @@ ArrayReport = dict[str, Any]
 ARRAY_SEARCH_KEYS = ("array", "host", "kind", "level", "state")
 
 # The report's keys, and the public series that each is read from.
-_LOSSES = {
+_LOSSES: dict[str, tuple[str, ...]] = {
     f"loss_probability_{horizon}{suffix}": series
     for horizon in ("30d", "365d")
     for suffix, series in (
@@ -51,7 +51,7 @@ def array_samples(arrays: Iterable[WatchedArray], names: Mapping[int, str]) -> S
 def report_arrays(
     arrays: Iterable[WatchedArray], names: Mapping[int, str], samples: Samples
 ) -> list[ArrayReport]:
-    series = {metric.name: rows for metric, rows in samples.items()}
+    losses = _losses(samples)
     reports = [
         {
             "array": each.name,
@@ -64,14 +64,24 @@ def report_arrays(
             "summary": summarise(each.array),
             "simulated": each.simulated,
             "members": _members(each, names),
-            **{
-                key: series.get(metric, {}).get((each.name, *labels))
-                for key, (metric, *labels) in _LOSSES.items()
-            },
+            **losses[each.name],
         }
         for each in arrays
     ]
     return sorted(reports, key=_worst_first)
+
+
+def report_groups(
+    arrays: Iterable[WatchedArray], samples: Samples, *, simulated: bool
+) -> list[ArrayReport]:
+    """What has a chance of loss without being an array: the groups that the config declares."""
+    found = {each.name for each in arrays}
+    reports = [
+        {"group": name, **losses, "simulated": simulated}
+        for name, losses in _losses(samples).items()
+        if name not in found
+    ]
+    return sorted(reports, key=_likeliest_loss_first)
 
 
 def summarise(array: Array) -> str:
@@ -99,6 +109,17 @@ def degraded_alerts(arrays: Sequence[WatchedArray]) -> list[Alert]:
     ]
 
 
+def _losses(samples: Samples) -> defaultdict[str, ArrayReport]:
+    key_of = {series: key for key, series in _LOSSES.items()}
+    losses = defaultdict[str, ArrayReport](lambda: dict.fromkeys(_LOSSES))
+    for metric, rows in samples.items():
+        if metric.labels[:1] == ("array",):
+            for (array, *labels), value in rows.items():
+                if key := key_of.get((metric.name, *labels)):
+                    losses[array][key] = value
+    return losses
+
+
 def _members(watched: WatchedArray, names: Mapping[int, str]) -> list[dict[str, str]]:
     array = watched.array
     groups = [*((stripe.name, stripe.members) for stripe in array.stripes), ("", array.others)]
@@ -116,4 +137,8 @@ def _members(watched: WatchedArray, names: Mapping[int, str]) -> list[dict[str, 
 
 
 def _worst_first(report: ArrayReport) -> tuple[int, float]:
-    return _GRAVEST_FIRST.index(report["state"]), -(report["loss_probability_30d"] or 0.0)
+    return _GRAVEST_FIRST.index(report["state"]), _likeliest_loss_first(report)
+
+
+def _likeliest_loss_first(report: ArrayReport) -> float:
+    return -(report["loss_probability_30d"] or 0.0)

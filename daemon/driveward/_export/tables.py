@@ -10,7 +10,7 @@ from driveward._errors import PluginError
 from driveward._text import printable
 
 _NAME = re.compile(r"[a-z][a-z0-9_]*")
-_CORE_NAMES = ("status", "drives", "arrays")
+_CORE_NAMES = ("status", "drives", "arrays", "groups")
 
 _to_json = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
 

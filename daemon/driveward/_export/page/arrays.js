@@ -5,15 +5,21 @@ import { bullets, driveLink, html, quiet, simulatedMark, small, state, table } f
 import { YEAR, count, duration, interval, rareChance } from "./format.js";
 import { listing, searchBox } from "./listing.js";
 
+const LOSS_RANGE =
+  "The range under a chance of data loss has every member at one end of its risk's 95% interval.";
+
 export async function arrays(view) {
   const named = (key) => (row) => [html("b", {}, row[key]), simulatedMark(row, view.status)];
+  const lossColumns = [
+    ["30-day loss", (row) => estimate(row, "loss_probability_30d", rareChance), "number"],
+    ["1-year loss", (row) => estimate(row, "loss_probability_365d", rareChance), "number"],
+  ];
   const arrayColumns = [
     ["Array", (array) => [named("array")(array), small(`${array.kind} ${array.level} on ${array.host}`)], "name"],
     ["State", (array) => state(array.state)],
     ["Can lose", (array) => array.redundancy_left, "number"],
     ["Spares", (array) => (array.redundancy_left == null ? null : array.spares), "number"],
-    ["30-day loss", (array) => estimate(array, "loss_probability_30d", rareChance), "number"],
-    ["1-year loss", (array) => estimate(array, "loss_probability_365d", rareChance), "number"],
+    ...lossColumns,
     ["Members", members, "prose"],
   ];
   const clusterColumns = [
@@ -24,11 +30,15 @@ export async function arrays(view) {
     ["Method", (cluster) => cluster.method],
     ["Basis", basis, "prose"],
   ];
-  const [arrays, clusters] = await Promise.all([
+  const [arrays, groups, clusters] = await Promise.all([
     listing(view, "arrays", {
       filters: { name: view.parameters.name },
-      show: (rows) => [table(arrayColumns, rows), quiet("Under each chance of data loss is its 95% interval.")],
+      show: (rows) => [table(arrayColumns, rows), quiet(LOSS_RANGE)],
       none: "No array was found.",
+    }),
+    listing(view, "groups", {
+      show: (rows) => table([["Group", named("group"), "name"], ...lossColumns], rows),
+      none: "The config declares none.",
     }),
     listing(view, "clusters", {
       show: (rows) => table(clusterColumns, rows),
@@ -39,6 +49,8 @@ export async function arrays(view) {
     html("h1", {}, "Arrays, worst first"),
     html("div", { class: "controls" }, searchBox(view, "Search by name, host, level or state")),
     arrays,
+    html("h1", {}, "Erasure-coded and replicated groups"),
+    groups,
     html("h1", {}, "Clusters"),
     clusters,
   ];

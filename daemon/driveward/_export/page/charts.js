@@ -32,7 +32,7 @@ export function survivalChart({ model_key, curve, kaplan_meier: observed }, ageH
   const points = (series, key) => series.age_hours.map((hours, at) => [inYears(hours), series[key][at]]);
   const middle = points(curve, "survival");
   const reach = middle.at(-1)[0];
-  const levels = ticks(Math.min(...curve.survival_lower, ...(observed?.survival ?? [])), 1, 0.001);
+  const levels = ticks(Math.min(...curve.survival_lower, ...(observed?.survival ?? [])), 1, 0.001, 5);
   const plot = new Plot(240, [0, reach], [levels[0], 1]);
   const upright = (age) => [[age, levels[0]], [age, 1]];
 

@@ -8,6 +8,7 @@ import { risk } from "./drives.js";
 import { YEAR, bytes, date, duration, number, words, years } from "./format.js";
 import { modelCard } from "./models.js";
 
+const ROUTINE_COUNTER = /^power_cycles$|_celsius$|_bytes$/;
 const EVENT_COLUMNS = [
   ["Event", (event) => event.id],
   ["Date", (event) => date(event.time), "whole"],
@@ -50,7 +51,10 @@ function forecast(drive, now) {
       ],
       Basis: drive.basis,
     }),
-    quiet("Under each figure is its 95% interval."),
+    quiet(
+      "Under each figure is its 95% interval. Residual life is not a mean: the drive outlasts it " +
+        "with the chance that the config sets, by default 90%.",
+    ),
   ];
 }
 
@@ -73,7 +77,8 @@ function description(drive, now) {
 function counters({ counters, history, read_at }) {
   const names = Object.keys(counters);
   if (!names.length) return quiet("It has reported none.");
-  const moving = names.filter((name) => history[name]?.length > 1);
+  const routine = (name) => Number(ROUTINE_COUNTER.test(name));
+  const moving = names.filter((name) => history[name]?.length > 1).sort((a, b) => routine(a) - routine(b));
   const still = names.filter((name) => !moving.includes(name));
   const card = (name) => {
     const { label, format } = unitOf(name);

@@ -8,6 +8,9 @@ const orAbsent = (format) => (value, ...rest) => (value == null ? null : format(
 export const number = orAbsent((value, digits = 0) =>
   value.toLocaleString("en-US", { maximumFractionDigits: digits }),
 );
+export const twoDigits = orAbsent((value, style = {}) =>
+  value.toLocaleString("en-US", { maximumSignificantDigits: 2, ...style }),
+);
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 export const date = orAbsent((time) => new Date(time * 1000).toISOString().slice(0, 10));
 export const due = orAbsent((time, now) => (time <= now ? "now" : date(time)));
@@ -22,14 +25,18 @@ export const chance = orAbsent((probability) => {
   return `${percent >= 9.95 || percent === 0 ? percent.toFixed(0) : percent.toPrecision(2)}%`;
 });
 
-export const rareChance = orAbsent((probability) =>
-  probability > 0 && probability < 1e-4 ? probability.toExponential(0) : chance(probability),
-);
+/** As odds where a percentage would be mostly zeros. */
+export const rareChance = orAbsent((probability) => {
+  if (probability >= 0.01) return chance(probability);
+  if (probability < 1e-12) return "under 1 in a trillion";
+  const style = probability < 1e-6 ? { notation: "compact", compactDisplay: "long" } : {};
+  return `1 in ${twoDigits(1 / probability, style)}`;
+});
 
 export const duration = orAbsent((seconds) => {
   const units = [["years", YEAR], ["days", DAY], ["hours", 3600], ["minutes", 60]];
   const [unit, size] = units.find(([, size]) => seconds >= 2 * size) ?? ["seconds", 1];
-  return `${(seconds / size).toLocaleString("en-US", { maximumSignificantDigits: 2 })} ${unit}`;
+  return seconds === 1 ? "1 second" : `${twoDigits(seconds / size)} ${unit}`;
 });
 
 export const bytes = orAbsent((value) => {

@@ -22,9 +22,12 @@ export function searchBox(view, hint) {
   const value = view.parameters.search;
   const box = html("input", { type: "search", placeholder: hint, "aria-label": hint, maxlength: 200, value });
   let timer;
+  const search = () => {
+    box.defaultValue = box.value; // The two differ only while there is typing to be sent.
+    if (box.isConnected) location.replace(filteredBy(view, { search: box.value }));
+  };
   box.addEventListener("input", () => {
     clearTimeout(timer);
-    const search = () => box.isConnected && location.replace(filteredBy(view, { search: box.value }));
     timer = setTimeout(search, TYPING_PAUSE_MS);
   });
   return box;

@@ -33,7 +33,7 @@ async function refresh({ navigated }) {
     shownRound = null;
     freshness.textContent = "";
     const stale = main.querySelector("h1") ? " What is below may be out of date." : "";
-    showNotices(notice("bad", `No news: ${error.message}.${stale}`));
+    showNotices(notice("bad", `No findings could be fetched: ${error.message}.${stale}`));
   }
   setTimeout(() => request === latestRequest && refresh({ navigated: false }), POLL_MS);
 }
@@ -60,17 +60,21 @@ function show(view, content) {
   const typing = main.querySelector("input:focus");
   main.replaceChildren(html("div", {}, content));
   const box = main.querySelector("input");
-  if (typing && box) {
-    box.value = typing.value;
-    box.focus();
-    box.setSelectionRange(typing.selectionStart, typing.selectionEnd);
-    if (box.value !== (view.parameters.search ?? "")) box.dispatchEvent(new Event("input"));
-  }
+  if (typing && box?.placeholder === typing.placeholder) resumeTyping(typing, box);
   shownRound = view.failed ? null : view.status.round_time;
   document.title = `${view.subject || view.name} · driveward`;
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === `#/${view.name}` ? "page" : null;
   }
+}
+
+function resumeTyping(old, box) {
+  if (old.value !== old.defaultValue) {
+    box.value = old.value;
+    box.dispatchEvent(new Event("input"));
+  }
+  box.focus();
+  box.setSelectionRange(old.selectionStart, old.selectionEnd);
 }
 
 /** A new round waits while someone copies a serial number, or reads an opened list. */
@@ -93,8 +97,7 @@ function showNotices(...notices) {
   if (shown.textContent !== next.textContent) shown.replaceChildren(next);
 }
 
-addEventListener("hashchange", ({ oldURL, newURL }) => {
-  if (oldURL.split("?")[0] !== newURL.split("?")[0]) main.querySelector("input:focus")?.blur();
+addEventListener("hashchange", () => {
   scrollTo(0, 0);
   refresh({ navigated: true });
 });

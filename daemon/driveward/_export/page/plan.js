@@ -2,7 +2,7 @@
 
 import { place, replaceBy, when } from "./cells.js";
 import { driveLink, html, modelLink, quiet, simulatedMark, small, table } from "./dom.js";
-import { duration, number } from "./format.js";
+import { duration, number, twoDigits } from "./format.js";
 import { listing, searchBox } from "./listing.js";
 
 export async function plan(view) {
@@ -17,7 +17,7 @@ export async function plan(view) {
     ["Why", (row) => row.why, "prose"],
   ];
   const demand = (days) => (row) => [
-    number(row[`failures_${days}d`], 3),
+    row[`failures_${days}d`] < 0.001 ? "<0.001" : twoDigits(row[`failures_${days}d`]),
     small(`+ ${number(row[`planned_${days}d`], 1)} planned`),
   ];
   const spareColumns = [
