@@ -38,7 +38,7 @@ export async function arrays(view) {
     }),
     listing(view, "groups", {
       show: (rows) => table([["Group", named("group"), "name"], ...lossColumns], rows),
-      none: "The config declares none.",
+      none: "None is declared, or there are no figures of data loss.",
     }),
     listing(view, "clusters", {
       show: (rows) => table(clusterColumns, rows),

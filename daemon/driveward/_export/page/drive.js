@@ -45,9 +45,9 @@ function forecast(drive, now) {
       "Replace by": replaceBy(drive, now),
       "Risk in 30 days": risk(drive, "30d"),
       "Risk in a year": risk(drive, "365d"),
-      "Residual life": drive.residual_life_seconds != null && [
+      "Residual life": drive.state !== "failed" && drive.residual_life_seconds != null && [
         life(drive.residual_life_seconds),
-        least != null && small(`${life(least)} to ${life(most)}`),
+        least != null && life(least) !== life(most) && small(`${life(least)} to ${life(most)}`),
       ],
       Basis: drive.basis,
     }),
