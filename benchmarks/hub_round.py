@@ -71,7 +71,12 @@ def one_round(folder: str, series: str) -> None:
     setup = load_setup(ConfigSource(overrides={"state_dir": Path(folder)}))
     estimators = setup.enabled(Estimator)
     gc.disable()  # As in the worker.
-    request = Request(config=setup.config, report_dir=Path(folder), estimators=list(setup.names))
+    request = Request(
+        config=setup.config,
+        store_dir=setup.config.state_dir,
+        report_dir=Path(folder),
+        estimators=list(setup.names),
+    )
     made = run_round(request, estimators)
     with open_store(Path(folder)) as db:
         for name, value in made.checkpoints.items():

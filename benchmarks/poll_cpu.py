@@ -31,6 +31,7 @@ from driveward._export.metrics import fleet_samples, render
 from driveward._registry import load_setup
 from driveward._store.database import open_store
 from driveward._store.fleet import read_fleet
+from driveward._store.keeper import Keeper
 
 DRIVES = 60
 STAND_IN = r"""#!/bin/sh
@@ -105,7 +106,7 @@ def driveward(folder: Path, name: str, settings: str = "") -> tuple[Jobs, Callab
         f'state_dir = "{name}"\n[collectors.smartctl]\nsys_root = "{folder}/sys"\n{settings}'
     )
     setup = load_setup(ConfigSource(config))
-    jobs = Jobs(setup, Board(setup.config.state_dir))
+    jobs = Jobs(setup, Board(setup.config.state_dir), Keeper(setup.config.state_dir))
 
     def poll() -> None:
         jobs.collect("smartctl")

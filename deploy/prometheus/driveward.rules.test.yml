@@ -304,6 +304,38 @@ tests:
               description: See `journalctl -u driveward` for the cause.
               runbook: docs/alerts.md#drivewardpluginfailing
 
+  - name: a store that fails for one poll stays quiet
+    interval: 1m
+    input_series:
+      - series: driveward_store_success{instance="a"}
+        values: 0x30 1x29 0x60
+    alert_rule_test:
+      - {alertname: DrivewardStoreFailing, eval_time: 100m}
+      - alertname: DrivewardStoreFailing
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations:
+              summary: The store of driveward on a is failing.
+              description: History is being lost. See `journalctl -u driveward` for the cause.
+              runbook: docs/alerts.md#drivewardstorefailing
+
+  - name: a fault tree without a figure
+    interval: 1m
+    input_series:
+      - series: driveward_fault_tree_solved{tree="pool"}
+        values: 1x9 0x9
+    alert_rule_test:
+      - {alertname: DrivewardFaultTreeUnsolved, eval_time: 9m}
+      - alertname: DrivewardFaultTreeUnsolved
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, tree: pool}
+            exp_annotations:
+              summary: The fault tree pool has no figure.
+              description: Run `driveward fault-tree` on it for the cause.
+              runbook: docs/alerts.md#drivewardfaulttreeunsolved
+
   - name: defects that come and go stay quiet, and those that stay do not
     interval: 1m
     input_series:

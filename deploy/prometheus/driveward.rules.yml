@@ -77,7 +77,7 @@ groups:
       - alert: DrivewardHostUnreadable
         expr: |
           host:driveward_drives_unreadable:dark
-            unless on (job, instance) driveward_plugin_success{plugin=~"smartctl|prometheus"} == 0
+            unless on (job, instance) driveward_plugin_success{plugin=~"smartctl|pysmart|prometheus"} == 0
         for: 1h
         labels:
           severity: warning
@@ -91,7 +91,7 @@ groups:
           max without (device, kind) (driveward_drive_info)
             and on (job, instance, drive) driveward_drive_state{state="unreadable"}
             unless on (job, instance, host) host:driveward_drives_unreadable:dark
-            unless on (job, instance) driveward_plugin_success{plugin=~"smartctl|prometheus"} == 0
+            unless on (job, instance) driveward_plugin_success{plugin=~"smartctl|pysmart|prometheus"} == 0
         for: 1h
         labels:
           severity: warning
@@ -256,6 +256,15 @@ groups:
           description: Run `driveward availability` for what would help most.
           runbook: docs/alerts.md#drivewardavailabilitybelowtarget
 
+      - alert: DrivewardFaultTreeUnsolved
+        expr: driveward_fault_tree_solved == 0
+        labels:
+          severity: warning
+        annotations:
+          summary: The fault tree {{ $labels.tree }} has no figure.
+          description: Run `driveward fault-tree` on it for the cause.
+          runbook: docs/alerts.md#drivewardfaulttreeunsolved
+
       # Two runs in a row, at the usual interval.
       - alert: DrivewardPluginFailing
         expr: driveward_plugin_success == 0
@@ -266,6 +275,16 @@ groups:
           summary: The plugin {{ $labels.plugin }} on {{ $labels.instance }} is failing.
           description: See `journalctl -u driveward` for the cause.
           runbook: docs/alerts.md#drivewardpluginfailing
+
+      - alert: DrivewardStoreFailing
+        expr: driveward_store_success == 0
+        for: 45m
+        labels:
+          severity: warning
+        annotations:
+          summary: The store of driveward on {{ $labels.instance }} is failing.
+          description: History is being lost. See `journalctl -u driveward` for the cause.
+          runbook: docs/alerts.md#drivewardstorefailing
 
       # A daemon that is down, one whose findings have gone stale, or none at all. A target is
       # known as driveward's by the job's name, or by what it exported in the last week.

@@ -10,7 +10,7 @@ import yaml
 from driveward._config import ConfigSource
 from driveward._daemon import triage
 from driveward._daemon.alerting import STALE_AFTER_SECONDS, Alerting
-from driveward._daemon.estimation import Request, run_round
+from driveward._daemon.estimation import run_round
 from driveward._daemon.memory import Memory
 from driveward._durations import parse_duration
 from driveward._registry import load_setup
@@ -18,7 +18,7 @@ from driveward._store import advice
 from driveward._store.database import open_store
 from driveward.plugin import Array, Drive, Estimator, Member, NoReading, Stripe
 from support.advice import acknowledge, hard_drive, nvme
-from support.host import Metrics
+from support.host import Metrics, request
 from support.paths import ROOT
 from support.prometheus import ROUTES, RULES
 from support.store import DAY, HOUR, Bench
@@ -48,6 +48,9 @@ server_mtbf = "1y"
 server_mttr = "1d"
 disk_mtbf = "9y"
 disk_mttr = "1d"
+[[estimators.fault_tree.trees]]
+name = "lost"
+galileo = "toplevel A; A drive=NOWHERE;"
 """
 
 
@@ -159,20 +162,25 @@ def test_the_daemon_and_the_rules_raise_the_same_alerts_on_the_same_fleet(host, 
         troubled_fleet(Bench(db))
     assert host.ask("record", "replacement", "--unit", "jbod", "--at", "2020-01-01").exit_code == 0
     estimators = setup.enabled(Estimator)
-    last = run_round(Request(config=setup.config, estimators=[]), estimators)
+    last = run_round(request(setup.config), estimators)
     assert [outcome.error for outcome in last.outcomes.values() if outcome.error] == []
 
-    raised = triage.graded([alert for each in last.alerts.values() for alert in each], last)
+    raised = [alert for each in last.alerts.values() for alert in each]
     alerting = Alerting(Memory(host.state_dir), last.time)
     for hours in (3, 4):
         now = last.time + hours * HOUR
-        told = alerting.firing(last, setup, faults={"log": "no"}, unheard=(), now=now)
-    raised += [alert for alert in told if alert.name.endswith(("PluginFailing", "Silent"))]
+        told = alerting.firing(
+            last, setup, faults={"log": "no", "store": "full"}, unheard=(), now=now
+        )
+    raised += [
+        alert for alert in told if alert.name.endswith(("PluginFailing", "StoreFailing", "Silent"))
+    ]
     assert {alert.name for alert in raised} == NAMES - ONLY_IN_PROMETHEUS
 
     # promtool's clock starts at zero. Without the time of a round, the daemon counts as silent.
     own = 'driveward_plugin_success{plugin="log"} 0\ndriveward_build_info 1\n'
-    samples = Metrics(last.metrics.decode() + own)._samples
+    own += "driveward_store_success 0\n"
+    samples = Metrics.of(last.metrics.extended(own.encode()))._samples
     series = [
         {
             "series": selector(s.name, s.labels),

@@ -14,6 +14,7 @@ from click.testing import CliRunner
 from prometheus_client.parser import text_string_to_metric_families
 
 from driveward._cli.main import cli
+from driveward._daemon.estimation import Request
 from support.paths import DRIVEWARD
 from support.smartctl import StandIn
 
@@ -39,10 +40,20 @@ def get(url, tls=None, **headers):
             return error.code, error.read()
 
 
+def request(config):
+    """For a round in this process."""
+    folder = config.state_dir
+    return Request(config=config, store_dir=folder, report_dir=folder, estimators=[])
+
+
 class Metrics:
     def __init__(self, text):
         self.text = text
         self._samples = [s for f in text_string_to_metric_families(text) for s in f.samples]
+
+    @classmethod
+    def of(cls, exposition):
+        return cls(b"".join(exposition.plain()).decode())
 
     def all(self, name, **labels):
         names = (name, f"driveward_{name}")

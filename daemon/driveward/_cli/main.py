@@ -24,6 +24,7 @@ _BUILT_IN = {
     "ack": "record:ack",
     "backup": "backup:backup",
     "restore": "backup:restore",
+    "test-alert": "alerts:test_alert",
     "check-config": "housekeeping:check_config",
     "plugins": "housekeeping:plugins",
 }

@@ -2,7 +2,7 @@
 
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,7 +12,6 @@ from driveward._cli.context import Context, command
 from driveward._errors import InputError, StoreError
 from driveward._export.report import DriveReport, drive_past
 from driveward._export.report_file import Query, Report, load_faults, open_report
-from driveward._registry import Setup
 from driveward._store import drives
 from driveward._store.database import open_store, revision
 from driveward._store.lock import daemon_is_running
@@ -36,13 +35,13 @@ def status(context: Context, drive: str | None, arrays: bool, limit: int | None)
     """
     if arrays and drive is not None:
         raise InputError("give a drive or --arrays, not both")
-    setup = context._setup
-    running = daemon_is_running(setup.config.state_dir)
-    with _current_report(setup, running=running) as (report, faults):
+    state_dir = context._config.state_dir
+    running = daemon_is_running(state_dir)
+    with _current_report(context, running=running) as (report, faults):
         if arrays:
             _show_arrays(context, report)
         elif drive is not None:
-            _show_drive(context, _with_past(setup, report, drive))
+            _show_drive(context, _with_past(state_dir, report, drive))
         else:
             _show_fleet(context, report, limit)
     for part, fault in faults.items():
@@ -89,21 +88,20 @@ def _show_arrays(context: Context, report: Report) -> None:
 
 
 @contextmanager
-def _current_report(setup: Setup, *, running: bool) -> Iterator[tuple[Report, dict[str, str]]]:
+def _current_report(context: Context, *, running: bool) -> Iterator[tuple[Report, dict[str, str]]]:
     """The daemon's report while that is up to date, or else one made here; and the faults."""
-    state_dir = setup.config.state_dir
-    with open_store(state_dir, create=False) as db:
-        stored = revision(db)
+    state_dir = context._config.state_dir
     faults = load_faults(state_dir) if running else {}
-    if running and "report" not in faults and _saved_revision(state_dir) == stored:
+    if running and "report" not in faults and _is_current(state_dir, faults):
         with open_report(state_dir) as report:
             yield report, faults
         return
 
     from driveward._daemon.supervisor import estimate
 
+    _stored_revision(state_dir)  # Where there is no store, this says so and makes none.
     with tempfile.TemporaryDirectory(prefix="driveward-status-") as scratch:
-        made = estimate(setup, threading.Event(), report_dir=Path(scratch))
+        made = estimate(context._setup, threading.Event(), report_dir=Path(scratch))
         if made.report_error:
             raise StoreError(f"{made.report_error}; set TMPDIR to a folder that has room")
         faults |= {name: outcome.error for name, outcome in made.outcomes.items() if outcome.error}
@@ -111,17 +109,22 @@ def _current_report(setup: Setup, *, running: bool) -> Iterator[tuple[Report, di
             yield report, faults
 
 
-def _saved_revision(state_dir: Path) -> int | None:
+def _is_current(state_dir: Path, faults: Collection[str]) -> bool:
     """The daemon's report only saves time here, so a bad one is the same as none."""
     try:
         with open_report(state_dir) as report:
-            return report.summary.revision
+            return "store" in faults or report.summary.revision == _stored_revision(state_dir)
     except StoreError:
-        return None
+        return False
 
 
-def _with_past(setup: Setup, report: Report, wanted: str) -> DriveReport:
-    with open_store(setup.config.state_dir) as db:
+def _stored_revision(state_dir: Path) -> int:
+    with open_store(state_dir, create=False) as db:
+        return revision(db)
+
+
+def _with_past(state_dir: Path, report: Report, wanted: str) -> DriveReport:
+    with open_store(state_dir) as db:
         row = drives.find(db, wanted)
         past = drive_past(db, row["id"])
     for drive in report.rows("drives", Query(name=row["name"])):

@@ -6,9 +6,8 @@ from dataclasses import asdict, dataclass, replace
 
 from driveward._daemon.estimation import CORE, Round
 from driveward._daemon.memory import Memory
-from driveward._daemon.triage import HOLD_SECONDS, graded, inhibited
+from driveward._daemon.triage import HOLD_SECONDS, inhibited
 from driveward._durations import HOUR
-from driveward._model.arrays import ArrayState
 from driveward._model.findings import Alert
 from driveward._registry import Setup
 
@@ -17,6 +16,7 @@ STALE_AFTER_SECONDS = 2 * HOUR
 # Keys and sources that are not a plugin's have a space, which no plugin's name has.
 _MEMORY_KEY = "raised alerts"
 _CLOCK = "the clock"
+_STORE = "the store"
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Alerting:
     ) -> list[Alert]:
         """`unheard` are the collectors and notifiers that have not run since the start."""
         reports, partial = self._reports(last, setup, faults, unheard, now)
-        awaited = {CORE, _CLOCK, *setup.names, *map(_health_of, setup.names)}
+        awaited = {CORE, _CLOCK, _STORE, *setup.names, *map(_health_of, setup.names)}
         kept = self._undecided((awaited - reports.keys()) | partial, last)
         self._raised = _triaged(kept | self._reported(reports, now), reports.keys(), now)
         self._memory.write(_MEMORY_KEY, json.dumps(list(map(asdict, self._raised.values()))))
@@ -80,20 +80,23 @@ class Alerting:
                 reports[_health_of(name)] = [_plugin_failing(name, faults[name], host)]
             elif last and name not in unheard:
                 reports[_health_of(name)] = []
+        if "store" in faults:
+            reports[_STORE] = [_store_failing(faults["store"], host)]
+        elif last:
+            reports[_STORE] = []
         if now - (last.time if last else self._started_at) > STALE_AFTER_SECONDS:
-            reports[_CLOCK] = [_silent(host, faults.get("store", ""))]
+            reports[_CLOCK] = [_silent(host)]
         elif last:
             reports[_CLOCK] = []
         if last is None:
             return reports, set()
         reports |= {name: list(last.alerts[name]) for name in last.alerts.keys() & setup.names}
-        reports[CORE] = graded(last.alerts[CORE], last)
+        reports[CORE] = list(last.alerts[CORE])
         return reports, set(last.alerts) if last.unheard else set()
 
     def _undecided(self, awaited: Collection[str], last: Round | None) -> _Ledger:
         """The alerts that nothing has spoken against: a bad poll does not mend an array."""
-        arrays = last.arrays if last else []
-        unreadable = {each["array"] for each in arrays if each["state"] == ArrayState.UNREADABLE}
+        unreadable = last.unreadable_arrays if last else ()
         return {
             key: each
             for key, each in self._raised.items()
@@ -146,11 +149,19 @@ def _plugin_failing(plugin: str, fault: str, host: str) -> Alert:
     )
 
 
-def _silent(host: str, store_fault: str) -> Alert:
-    why = f" Its store cannot be used: {store_fault}" if store_fault else ""
+def _store_failing(fault: str, host: str) -> Alert:
+    return Alert(
+        name="DrivewardStoreFailing",
+        severity="warning",
+        labels={},
+        summary=f"The store of driveward on {host} is failing: {fault}",
+    )
+
+
+def _silent(host: str) -> Alert:
     return Alert(
         name="DrivewardSilent",
         severity="warning",
         labels={},
-        summary=f"driveward on {host} has had no new findings for two hours.{why}",
+        summary=f"driveward on {host} has had no new findings for two hours.",
     )

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from driveward import __version__
@@ -13,7 +13,6 @@ from driveward._export.metrics import render
 from driveward._export.report_file import save_faults
 from driveward._export.samples import Samples
 from driveward._model import core_metrics as core
-from driveward._model.findings import Alert
 
 log = logging.getLogger("driveward")
 
@@ -30,22 +29,14 @@ class Board:
         self.faults: Mapping[str, str] = {}
         self._lock = threading.Lock()
         self._outcomes: dict[str, Outcome] = {}
-        self._alerts: dict[str, Sequence[Alert]] = {}
         self._store_errors: dict[str, str] = {}
         self._collected: dict[str, bytes] = {}
         self._reloaded = True
         self._render()
 
-    @property
-    def alerts(self) -> list[Alert]:
-        with self._lock:
-            return [alert for alerts in self._alerts.values() for alert in alerts]
-
     def post_round(self, finished: Round) -> None:
         with self._lock:
             self.round = finished
-            # A failed estimator's alerts stay: that it broke does not resolve them.
-            self._alerts |= finished.alerts
             self._update(finished.outcomes)
 
     def post_outcomes(self, outcomes: Mapping[str, Outcome]) -> None:
@@ -77,7 +68,7 @@ class Board:
     def forget(self, plugins: Collection[str]) -> None:
         with self._lock:
             for name in plugins:
-                for table in (self._outcomes, self._alerts, self._store_errors, self._collected):
+                for table in (self._outcomes, self._store_errors, self._collected):
                     table.pop(name, None)
             self._render()
 

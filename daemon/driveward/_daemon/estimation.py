@@ -12,6 +12,7 @@ from types import MappingProxyType
 from driveward._config import Config
 from driveward._contract import Estimator
 from driveward._daemon.outcome import Outcome
+from driveward._daemon.triage import graded
 from driveward._errors import PluginError, StoreError
 from driveward._export.arrays import (
     ARRAY_SEARCH_KEYS,
@@ -33,7 +34,7 @@ from driveward._export.report import (
 from driveward._export.report_file import Summary, save_report
 from driveward._export.samples import Rows, Samples, expand
 from driveward._export.tables import Entry, check_tables, entries
-from driveward._model.arrays import WatchedArray
+from driveward._model.arrays import ArrayState, WatchedArray
 from driveward._model.findings import Alert, Findings, Metric
 from driveward._model.observations import DriveState
 from driveward._model.snapshot import Snapshot
@@ -56,6 +57,7 @@ class Request:
     """
 
     config: Config
+    store_dir: Path
     report_dir: Path
     estimators: Sequence[str]
     unheard: frozenset[str] = frozenset()
@@ -82,6 +84,7 @@ class Round:
     new_dates: Mapping[int, float | None]
     checkpoints: Mapping[str, str]
     alerts: Mapping[str, Sequence[Alert]]
+    unreadable_arrays: Collection[str]
     outcomes: Mapping[str, Outcome]
 
 
@@ -103,7 +106,7 @@ def run_round(
 ) -> Round:
     """`announce` is told whose turn it is, and None once the last estimator is done."""
     config, now = request.config, time.time()
-    with open_store(config.state_dir) as db, reading(db):
+    with open_store(request.store_dir) as db, reading(db):
         stored = revision(db)
         retired_since = now - config.show_retired_for.total_seconds()
         fleet = read_fleet(
@@ -113,7 +116,8 @@ def run_round(
         saved = {plugin.name: checkpoints.read(db, plugin.name) for plugin in estimators}
         snapshot = _snapshot(db, fleet, now, request) if estimators else None
 
-    harvest = _Harvest(alerts={CORE: _failing(fleet) + degraded_alerts(layouts)})
+    degraded = graded(degraded_alerts(layouts), fleet, layouts)
+    harvest = _Harvest(alerts={CORE: _failing(fleet) + degraded})
     outcomes, names = dict(request.failed), {drive.id: drive.name for drive in fleet}
     for plugin in estimators:
         assert snapshot is not None
@@ -149,6 +153,7 @@ def run_round(
         report_error=report_error,
         new_dates=_new_dates(fleet, harvest.samples),
         alerts=harvest.alerts,
+        unreadable_arrays={a.name for a in layouts if a.array.state is ArrayState.UNREADABLE},
         outcomes=outcomes,
     )
 

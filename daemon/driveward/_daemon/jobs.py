@@ -4,9 +4,10 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from sqlite3 import Connection
 
 from driveward._contract import Collector, Notifier
@@ -29,13 +30,15 @@ from driveward._registry import Setup
 from driveward._store import advice, arrays, checkpoints, readings
 from driveward._store.census import record_unwatched
 from driveward._store.database import open_store, revision, writing, writing_quietly
-from driveward._store.intake import read_checkpoint, store_run
+from driveward._store.intake import store_run
+from driveward._store.keeper import Keeper
 
 log = logging.getLogger("driveward")
 
 # How long the first round waits for the slower collectors, once one has brought drives.
 _STRAGGLER_SECONDS = 5.0
 _LONGEST_REST_SECONDS = 10.0
+_DAMAGE = "the damaged store"  # With a space, which no plugin's name has.
 
 
 class Jobs:
@@ -44,14 +47,18 @@ class Jobs:
     collectors: dict[str, Runner[Collector]]
     notifiers: dict[str, Runner[Notifier]]
 
-    def __init__(self, setup: Setup, board: Board, previous: "Jobs | None" = None) -> None:
+    def __init__(
+        self, setup: Setup, board: Board, keeper: Keeper, previous: "Jobs | None" = None
+    ) -> None:
         self.setup = setup
         self.cancel = threading.Event()
         self.collectors = _runners(setup, Collector, previous.collectors if previous else {})
         self.notifiers = _runners(setup, Notifier, previous.notifiers if previous else {})
         self._board = board
+        self._keeper = keeper
         self._heard: set[str] = previous._heard & self.collectors.keys() if previous else set()
         self._published: Round | None = None
+        self._published_from = keeper.folder
         self._turns: dict[str, Turn] = {}
         self._memory: Memory = previous._memory if previous else Memory(setup.config.state_dir)
         self._alerting: Alerting = (
@@ -60,7 +67,7 @@ class Jobs:
         self._alerting_lock = threading.Lock()
         self._not_before = 0.0 if previous else math.inf
         if previous:
-            board.forget(previous.setup.names - setup.names)
+            self._forget(previous.setup.names - setup.names)
         running = {plugin.name for plugin in setup.installed if plugin.enabled}
         for plugin in setup.broken:
             name = f"{plugin.name}@{plugin.package}" if plugin.name in running else plugin.name
@@ -98,9 +105,13 @@ class Jobs:
             self._board.post_collected(name, outcome, exposition[-1])
 
         problem = outcome.error and f"{name}: {outcome.error}"
-        with self._store_errors(name), open_store(self.setup.config.state_dir) as db:
-            simulated = installed.cls.simulated
-            store_run(db, name, observations, now=now, problem=problem, simulated=simulated)
+        simulated = installed.cls.simulated
+        self._write(
+            name,
+            lambda db: store_run(
+                db, name, observations, now=now, problem=problem, simulated=simulated
+            ),
+        )
         self._heard.add(name)
         if any(isinstance(each, Poll) for each in observations):
             self._not_before = min(self._not_before, time.monotonic() + _STRAGGLER_SECONDS)
@@ -115,20 +126,16 @@ class Jobs:
                 return
             started = time.monotonic()
             if self._published is None:
-                with self._writing() as db:
-                    record_unwatched(db, self.collectors)
-                    arrays.record_unwatched(db, self.collectors, time.time())
-            finished = estimate(self.setup, self.cancel, unheard)
+                self._write_if_able(self._record_unwatched)
+            folder = self._keeper.folder
+            finished = estimate(self.setup, self.cancel, unheard, store_dir=folder)
             self._board.post_round(finished)
-            self._published = finished
+            self._published, self._published_from = finished, folder
             # During a long import the store never stands still. Leave the host half of the time.
             rest = min(time.monotonic() - started, _LONGEST_REST_SECONDS)
             self._not_before = time.monotonic() + rest
             if finished.new_dates or finished.checkpoints:
-                with open_store(self.setup.config.state_dir) as db, writing_quietly(db):
-                    advice.remember(db, finished.new_dates, finished.time)
-                    for name, value in finished.checkpoints.items():
-                        checkpoints.save(db, name, value)
+                _remember(folder, finished)
 
     def notify(self, name: str) -> None:
         """After each round, once a minute, and sooner after a failure."""
@@ -155,8 +162,7 @@ class Jobs:
         self._turns[name] = turn.next(last, failed=error is not None)
 
     def tidy(self) -> None:
-        with self._store_errors("tidy"), self._writing() as db:
-            readings.thin(db, time.time())
+        self._write_if_able(lambda db: readings.thin(db, time.time()))
 
     def close(self, successor: "Jobs | None" = None) -> None:
         kept = successor._runners() if successor else []
@@ -169,16 +175,16 @@ class Jobs:
 
     def _stored_checkpoint(self, name: str) -> str:
         """A store that cannot be read takes nothing in either, so nothing is counted twice."""
-        with suppress(StoreError), open_store(self.setup.config.state_dir) as db:
-            return read_checkpoint(db, name)
+        with suppress(StoreError), open_store(self._keeper.folder) as db:
+            return checkpoints.read(db, name)
         return ""
 
     def _is_up_to_date(self, unheard: frozenset[str]) -> bool:
         last = self._published
         if last is None or last.unheard != unheard or abs(time.time() - last.time) > HOUR:
             return False
-        with open_store(self.setup.config.state_dir) as db:
-            return last.revision == revision(db)
+        with open_store(folder := self._keeper.folder) as db:
+            return (last.revision, self._published_from) == (revision(db), folder)
 
     def _run(self, runner: Runner[P], job: Callable[[P], None]) -> tuple[Outcome, Exception | None]:
         started = time.monotonic()
@@ -190,10 +196,27 @@ class Jobs:
             return Outcome.of_error(error, time.monotonic() - started), error
         return Outcome(time.monotonic() - started), None
 
-    @contextmanager
-    def _writing(self) -> Iterator[Connection]:
-        with open_store(self.setup.config.state_dir) as db, writing(db):
-            yield db
+    def _record_unwatched(self, db: Connection) -> None:
+        record_unwatched(db, self.collectors)
+        arrays.record_unwatched(db, self.collectors, time.time())
+
+    def _forget(self, plugins: Collection[str]) -> None:
+        self._board.forget(plugins)
+        for name in plugins:
+            self._keeper.forget(name)
+
+    def _write(self, job: str, change: Callable[[Connection], None]) -> None:
+        with self._store_errors(job):
+            self._keeper.write(job, change)
+        self._board.post_store_error(_DAMAGE, self._keeper.damage)
+
+    def _write_if_able(self, change: Callable[[Connection], None]) -> None:
+        """For what can wait. A store that refuses it refuses the next poll too, which says so."""
+        try:
+            with open_store(self._keeper.folder) as db, writing(db):
+                change(db)
+        except StoreError as error:
+            log.warning("store: %s", error)
 
     @contextmanager
     def _store_errors(self, job: str) -> Iterator[None]:
@@ -203,6 +226,13 @@ class Jobs:
             self._board.post_store_error(job, str(error))
         else:
             self._board.post_store_error(job, "")
+
+
+def _remember(folder: Path, finished: Round) -> None:
+    with open_store(folder) as db, writing_quietly(db):
+        advice.remember(db, finished.new_dates, finished.time)
+        for name, value in finished.checkpoints.items():
+            checkpoints.save(db, name, value)
 
 
 def _runners(setup: Setup, base: type[P], old: Mapping[str, Runner[P]]) -> dict[str, Runner[P]]:

@@ -4,8 +4,8 @@ import logging
 from pathlib import Path
 
 from driveward._errors import StoreError
+from driveward._store import checkpoints
 from driveward._store.database import open_store, writing_quietly
-from driveward._store.intake import read_checkpoint
 
 log = logging.getLogger("driveward")
 
@@ -22,7 +22,7 @@ class Memory:
         if key not in self._known:
             try:
                 with open_store(self._state_dir) as db:
-                    self._known[key] = self._stored[key] = read_checkpoint(db, key)
+                    self._known[key] = self._stored[key] = checkpoints.read(db, key)
             except StoreError as error:
                 log.debug("%s starts without its memory: %s", key, error)
         return self._known.get(key, "")
@@ -33,7 +33,7 @@ class Memory:
             return
         try:
             with open_store(self._state_dir) as db, writing_quietly(db):
-                db.execute("REPLACE INTO checkpoints VALUES (?, ?)", [key, text])
+                checkpoints.save(db, key, text)
         except StoreError as error:
             log.debug("the memory of %s is not stored yet: %s", key, error)
         else:

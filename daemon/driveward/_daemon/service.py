@@ -3,7 +3,7 @@
 import logging
 import signal
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from queue import Empty, SimpleQueue
 
 from driveward import __version__
@@ -11,12 +11,13 @@ from driveward._daemon.board import Board
 from driveward._daemon.jobs import Jobs
 from driveward._daemon.schedule import Schedule
 from driveward._daemon.systemd import Systemd
-from driveward._errors import InputError
+from driveward._errors import InputError, StoreError
 from driveward._export.access import load_access
 from driveward._export.report_file import discard_report
 from driveward._export.web import WebServer
 from driveward._registry import Setup, rescan
 from driveward._store.database import open_store
+from driveward._store.keeper import Keeper
 from driveward._store.lock import daemon_lock
 
 log = logging.getLogger("driveward")
@@ -25,7 +26,7 @@ _TICK_SECONDS = 0.2
 
 
 def run_once(setup: Setup) -> Board:
-    with _claim(setup) as board, closing(Jobs(setup, board)) as jobs:
+    with _claim(setup) as (board, keeper), closing(Jobs(setup, board, keeper)) as jobs:
         # The round's threads must give up too, or an interrupt would wait for them.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: jobs.cancel.set())
@@ -44,7 +45,7 @@ def serve(
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda received, frame: signals.put(received))
     setup = load()
-    with _claim(setup) as board, closing(_Service(setup, board, on_ready)) as service:
+    with _claim(setup) as claimed, closing(_Service(setup, *claimed, on_ready)) as service:
         while True:
             with suppress(Empty):
                 if signals.get(timeout=_TICK_SECONDS) != signal.SIGHUP:
@@ -54,25 +55,30 @@ def serve(
 
 
 @contextmanager
-def _claim(setup: Setup) -> Iterator[Board]:
+def _claim(setup: Setup) -> Iterator[tuple[Board, Keeper]]:
     state_dir = setup.config.state_dir
     log.setLevel(setup.config.log_level.upper())
-    # The connection stays open so that the write-ahead log is not rebuilt for every job.
-    with daemon_lock(state_dir), open_store(state_dir):
+    with daemon_lock(state_dir), closing(Keeper(state_dir)) as keeper, ExitStack() as held:
+        # A connection stays open so that the write-ahead log is not rebuilt for every job.
+        with suppress(StoreError):
+            held.enter_context(open_store(state_dir))
         discard_report(state_dir)
-        yield Board(state_dir)
+        yield Board(state_dir), keeper
 
 
 class _Service:
-    def __init__(self, setup: Setup, board: Board, on_ready: Callable[[Board, str], None]) -> None:
+    def __init__(
+        self, setup: Setup, board: Board, keeper: Keeper, on_ready: Callable[[Board, str], None]
+    ) -> None:
         self._board = board
+        self._keeper = keeper
         self._on_ready = on_ready
         self._announced = False
         self._systemd = Systemd()
         access = load_access(setup.config.web)
         self._web = WebServer(setup.config.listen, access, board, lambda: self._schedule.alive)
         log.info("driveward %s serves %s/metrics, and its page at /", __version__, self._web.url)
-        self._jobs = Jobs(setup, board)
+        self._jobs = Jobs(setup, board, keeper)
         self._schedule = Schedule(self._jobs)
         self._web.start()
 
@@ -114,7 +120,7 @@ class _Service:
                 raise InputError(f"{key}: this changes only with a restart")
         self._web.access = load_access(setup.config.web)
         self._schedule.stop()
-        self._jobs = Jobs(setup, self._board, previous=old)
+        self._jobs = Jobs(setup, self._board, self._keeper, previous=old)
         old.close(successor=self._jobs)
         log.setLevel(setup.config.log_level.upper())
         self._schedule = Schedule(self._jobs)

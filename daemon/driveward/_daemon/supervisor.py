@@ -25,6 +25,8 @@ def estimate(
     setup: Setup,
     cancel: threading.Event,
     unheard: frozenset[str] = frozenset(),
+    *,
+    store_dir: Path | None = None,
     report_dir: Path | None = None,
 ) -> Round:
     """An estimator that hangs or kills the worker is struck off, and the round starts again.
@@ -34,6 +36,7 @@ def estimate(
     deadlines = {plugin.name: plugin.deadline_seconds for plugin in setup.enabled(Estimator)}
     request = Request(
         config=setup.config,
+        store_dir=store_dir or setup.config.state_dir,
         report_dir=report_dir or setup.config.state_dir,
         estimators=list(deadlines),
         unheard=unheard,

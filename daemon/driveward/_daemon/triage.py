@@ -3,14 +3,14 @@
 The tests hold these tables to the rules' `for` and to Alertmanager's inhibitions.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
-from driveward._daemon.estimation import Round
 from driveward._durations import HOUR
-from driveward._model.arrays import ArrayState, MemberState
+from driveward._model.arrays import ArrayState, MemberState, WatchedArray
 from driveward._model.findings import Alert
 from driveward._model.observations import DriveState
+from driveward._model.status import DriveStatus
 
 HOLD_SECONDS = {
     "DrivewardCountersGrowing": HOUR,
@@ -20,6 +20,7 @@ HOLD_SECONDS = {
     "DrivewardHostUnreadable": HOUR,
     "DrivewardPluginFailing": 0.75 * HOUR,
     "DrivewardSilent": 0.25 * HOUR,
+    "DrivewardStoreFailing": 0.75 * HOUR,
 }
 """How long an alert must last before it fires. One bad poll, at the usual 30 minutes, does not."""
 
@@ -35,7 +36,7 @@ INHIBITIONS = {
 }
 """For an alert: a label, and the alerts that add nothing where they share its value."""
 
-DRIVE_COLLECTORS = ("smartctl", "prometheus")
+DRIVE_COLLECTORS = ("smartctl", "pysmart", "prometheus")
 _UNREADABLE = ("DrivewardDriveUnreadable", "DrivewardHostUnreadable")
 
 
@@ -57,30 +58,25 @@ def inhibited(alerts: Collection[Alert]) -> Iterator[bool]:
         )
 
 
-def graded(alerts: Collection[Alert], last: Round) -> list[Alert]:
+def graded(
+    alerts: Iterable[Alert], fleet: Iterable[DriveStatus], arrays: Iterable[WatchedArray]
+) -> list[Alert]:
     """A degraded array wakes nobody once its repair is in hand."""
-    in_hand = set(_arrays_in_hand(last))
+    known = {drive.id for drive in fleet if drive.state in (DriveState.FAILED, DriveState.RETIRED)}
+    in_hand = {each.name for each in arrays if _is_in_hand(each, known)}
     return [
-        replace(alert, severity="warning")
-        if alert.name == "DrivewardArrayDegraded" and alert.labels.get("array") in in_hand
-        else alert
+        replace(alert, severity="warning") if alert.labels["array"] in in_hand else alert
         for alert in alerts
     ]
 
 
-def _arrays_in_hand(last: Round) -> Iterator[str]:
-    """Those that rebuild, or have lost only drives that have paged or been replaced."""
-    known = {
-        drive["drive"]
-        for drive in last.drives
-        if drive["state"] in (DriveState.FAILED, DriveState.RETIRED)
+def _is_in_hand(watched: WatchedArray, known: set[int]) -> bool:
+    """It rebuilds, or has lost only drives that have paged or been replaced."""
+    lost = {
+        watched.drives.get(member.name)
+        for member in watched.array.members
+        if member.state in (MemberState.FAILED, MemberState.ABSENT)
     }
-    for array in last.arrays:
-        lost = {
-            member["drive"]
-            for member in array["members"]
-            if member["state"] in (MemberState.FAILED, MemberState.ABSENT)
-        }
-        explained = array["state"] == ArrayState.DEGRADED and lost and lost <= known
-        if explained or array["state"] == ArrayState.REBUILDING:
-            yield array["array"]
+    if watched.array.state is ArrayState.DEGRADED:
+        return bool(lost) and lost <= known
+    return watched.array.state is ArrayState.REBUILDING

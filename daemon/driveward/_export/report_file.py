@@ -123,7 +123,8 @@ def save_report(folder: Path, summary: Summary, tables: Mapping[str, Iterable[En
 
 def discard_report(folder: Path) -> None:
     for name in (_FILE_NAME, _FAULTS_NAME):
-        (folder / name).unlink(missing_ok=True)
+        with suppress(OSError):
+            (folder / name).unlink()
 
 
 def save_faults(folder: Path, faults: Mapping[str, str]) -> None:

@@ -4,7 +4,7 @@ from sqlite3 import Connection
 
 
 def read(db: Connection, plugin: str) -> str:
-    row = db.execute("SELECT value FROM checkpoints WHERE collector = ?", [plugin]).fetchone()
+    row = db.execute("SELECT value FROM checkpoints WHERE plugin = ?", [plugin]).fetchone()
     return str(row["value"]) if row else ""
 
 

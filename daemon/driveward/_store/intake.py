@@ -12,7 +12,7 @@ from driveward._model.observations import (
     Record,
     Relayed,
 )
-from driveward._store import arrays, incidents, relayed
+from driveward._store import arrays, checkpoints, incidents, relayed
 from driveward._store.census import record_census
 from driveward._store.database import announcing, writing_quietly
 from driveward._store.history import History
@@ -31,18 +31,13 @@ def store_run(
     history = History(each for each in seen if isinstance(each, Record))
     polls = [each for each in seen if isinstance(each, Poll)]
     layouts = [each for each in seen if isinstance(each, Array)]
-    marks = [[collector, each.value] for each in seen if isinstance(each, Checkpoint)]
+    marks = [each.value for each in seen if isinstance(each, Checkpoint)]
     with writing_quietly(db):
-        if marks and marks[-1][1] != read_checkpoint(db, collector):
-            db.execute("REPLACE INTO checkpoints VALUES (?, ?)", marks[-1])
+        if marks:
+            checkpoints.save(db, collector, marks[-1])
         with announcing(db):
             history.store(db, simulated=simulated)
             record_census(db, collector, polls, now=now, problem=problem, simulated=simulated)
             relayed.record(db, [each for each in seen if isinstance(each, Relayed)], now)
             arrays.record(db, collector, layouts, now=now, problem=problem, simulated=simulated)
             incidents.record(db, [each for each in seen if isinstance(each, Incident)], now)
-
-
-def read_checkpoint(db: Connection, collector: str) -> str:
-    row = db.execute("SELECT value FROM checkpoints WHERE collector = ?", [collector]).fetchone()
-    return str(row["value"]) if row else ""

@@ -111,6 +111,8 @@ class Keeper:
                         source.execute("BEGIN").execute("SELECT * FROM meta")
                         source.backup(copy)
                     backup.check(folder)
+                    with open_store(folder) as db:
+                        db.execute("UPDATE meta SET revision = revision")  # Does it take writes?
                     return
             for file in folder.iterdir():
                 file.unlink()

@@ -105,7 +105,7 @@ _VERSION_1 = (
         time REAL NOT NULL,
         reported_at REAL NOT NULL
     )""",
-    "CREATE TABLE checkpoints (collector TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    "CREATE TABLE checkpoints (plugin TEXT PRIMARY KEY, value TEXT NOT NULL)",
     """CREATE TABLE unit_events (  -- of arrays, hosts and enclosures, which can be repaired
         id INTEGER PRIMARY KEY,
         unit TEXT NOT NULL,

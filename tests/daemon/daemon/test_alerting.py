@@ -4,10 +4,11 @@ import pytest
 
 from driveward._config import ConfigSource
 from driveward._daemon.alerting import Alerting
-from driveward._daemon.estimation import CORE, Request, run_round
+from driveward._daemon.estimation import CORE, run_round
 from driveward._daemon.memory import Memory
 from driveward._registry import load_setup
 from driveward.plugin import Alert
+from support.host import request
 
 FAILING, DUE, MISSING = "DriveFailing", "ReplacementDue", "DriveMissing"
 
@@ -17,13 +18,13 @@ class Watch:
 
     def __init__(self, host):
         self._setup = load_setup(ConfigSource(host.config))
-        self._empty = run_round(Request(config=self._setup.config, estimators=[]), [])
+        self._empty = run_round(request(self._setup.config), [])
         self.restart()
 
     def restart(self):
         self._alerting = Alerting(Memory(self._setup.config.state_dir), 0)
 
-    def round(self, minute, *, core=(), unheard=(), faults=None, arrays=(), **estimators):
+    def round(self, minute, *, core=(), unheard=(), faults=None, unreadable=(), **estimators):
         labels = {"drive": "D1", "array": "md0"}
         alerts = {
             source: [
@@ -33,7 +34,11 @@ class Watch:
             for source, names in {CORE: core, **estimators}.items()
         }
         last = replace(
-            self._empty, time=60 * minute, alerts=alerts, unheard=frozenset(unheard), arrays=arrays
+            self._empty,
+            time=60 * minute,
+            alerts=alerts,
+            unheard=frozenset(unheard),
+            unreadable_arrays=unreadable,
         )
         return self.firing(minute, last, faults or {}, unheard)
 
@@ -84,9 +89,8 @@ def test_a_failed_collector_is_one_alert_also_as_it_recovers(watch):
 
 def test_an_array_that_cannot_be_read_has_not_recovered(watch):
     watch.round(0, core=["ArrayDegraded"])
-    unreadable = {"array": "md0", "state": "unreadable", "members": []}
-    assert watch.round(30, arrays=[unreadable]) == {"ArrayDegraded"}
-    assert watch.round(60, arrays=[unreadable | {"state": "healthy"}]) == set()
+    assert watch.round(30, unreadable=["md0"]) == {"ArrayDegraded"}
+    assert watch.round(60) == set()
 
 
 def test_a_daemon_without_findings_says_so(watch):

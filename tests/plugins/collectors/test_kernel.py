@@ -4,8 +4,8 @@ from itertools import count
 
 import pytest
 
+from driveward._store import checkpoints
 from driveward._store.database import revision
-from driveward._store.intake import read_checkpoint
 from driveward.plugin import UnavailableError
 from driveward_plugins.collectors.kernel import _plugin
 from driveward_plugins.collectors.kernel._plugin import KernelCollector, KernelSettings
@@ -48,7 +48,7 @@ class Journal:
     def collect(self):
         """By a new collector each time, as after a restart."""
         collector = KernelCollector(self._settings)
-        collector.checkpoint = read_checkpoint(self._bench.db, "kernel")
+        collector.checkpoint = checkpoints.read(self._bench.db, "kernel")
         self._bench.poll(*collector.collect(), collector="kernel", after_hours=0.01)
         return {
             (drive.serial, kind): seen.total
@@ -129,4 +129,4 @@ def test_other_lines_wake_no_estimator_and_no_journal_is_unavailable(journal, be
     before = revision(bench.db)
     journal.collect()
     assert revision(bench.db) == before
-    assert '"cursor": "s=' in read_checkpoint(bench.db, "kernel")
+    assert '"cursor": "s=' in checkpoints.read(bench.db, "kernel")

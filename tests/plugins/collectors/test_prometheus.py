@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from driveward._store.intake import read_checkpoint
+from driveward._store import checkpoints
 from driveward.plugin import PluginError
 from driveward_plugins.collectors.prometheus import _client
 from driveward_plugins.collectors.prometheus._plugin import PrometheusCollector
@@ -38,7 +38,7 @@ def page(series):
 
 def run(bench, url, **settings):
     collector = PrometheusCollector(PrometheusSettings(url=url, **settings))
-    collector.checkpoint, seen, problem = read_checkpoint(bench.db, "hub"), [], ""
+    collector.checkpoint, seen, problem = checkpoints.read(bench.db, "hub"), [], ""
     try:
         for each in collector.collect():
             seen.append(each)
@@ -144,7 +144,7 @@ def test_a_partial_or_odd_reply_makes_drives_unreadable_and_no_more(bench, body,
     with serving(lambda *request: (200, body)) as address:
         assert cause in run(bench, f"http://{address}")
     assert bench.states == {"M1_A": "unreadable"}
-    assert read_checkpoint(bench.db, "hub") == ""
+    assert checkpoints.read(bench.db, "hub") == ""
 
 
 def test_a_token_goes_over_tls_to_a_server_that_the_given_authority_vouches_for(
