@@ -24,7 +24,7 @@ class Exposition:
     crc: int = 0
 
     def extended(self, text: bytes) -> "Exposition":
-        packer = zlib.compressobj(level=3, wbits=_RAW)
+        packer = zlib.compressobj(level=1, wbits=_RAW)
         packed = packer.compress(text) + packer.flush(zlib.Z_SYNC_FLUSH)
         pieces = (packed[at : at + _PIECE_BYTES] for at in range(0, len(packed), _PIECE_BYTES))
         return Exposition(

@@ -1,18 +1,17 @@
 """Tables as checked rows of JSON, ready to be stored and served."""
 
-import json
 import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
+
+from pydantic_core import to_json
 
 from driveward._errors import PluginError
 from driveward._text import printable
 
 _NAME = re.compile(r"[a-z][a-z0-9_]*")
 _CORE_NAMES = ("status", "drives", "arrays", "groups")
-
-_to_json = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
 
 
 class Entry(NamedTuple):
@@ -49,7 +48,8 @@ def entries(rows: Iterable[Mapping[str, Any]], searched: Collection[str]) -> Ite
 def _entry(row: Mapping[str, Any], searched: Iterable[str]) -> Entry:
     words = " ".join(row[key] for key in searched if isinstance(row[key], str))
     state, name = row.get("state"), str(next(iter(row.values())))
-    return Entry(name, state if isinstance(state, str) else None, words.casefold(), _to_json(row))
+    text = to_json(row, inf_nan_mode="null").decode()
+    return Entry(name, state if isinstance(state, str) else None, words.casefold(), text)
 
 
 def _plain_row(row: object) -> dict[str, Any]:
