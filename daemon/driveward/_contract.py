@@ -9,7 +9,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from driveward._durations import parse_duration
 from driveward._model.findings import Alert, Findings, Metric, Series
-from driveward._model.observations import Observation, Record
+from driveward._model.imported import Imported
+from driveward._model.observations import Observation
 from driveward._model.snapshot import Snapshot
 from driveward._model.source import Source
 
@@ -124,5 +125,5 @@ class Importer(Plugin, ABC):
         """Whether `source.head` looks like this format."""
 
     @abstractmethod
-    def read(self, source: Source) -> Iterable[Record]:
+    def read(self, source: Source) -> Iterable[Imported]:
         """Raise `InputError` with the row and the cause if any of the file is bad."""

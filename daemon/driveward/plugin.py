@@ -19,6 +19,7 @@ from driveward._errors import InputError, PluginError, UnavailableError
 from driveward._model.arrays import Array, ArrayState, Member, MemberState, Stripe, WatchedArray
 from driveward._model.counters import COUNTER_METRICS, DEFECT_COUNTERS
 from driveward._model.findings import Alert, Findings, Metric, Series
+from driveward._model.imported import DriveDays, PastEvent
 from driveward._model.names import is_stock_serial, model_key
 from driveward._model.observations import (
     Checkpoint,
@@ -57,6 +58,7 @@ __all__ = [
     "Conditions",
     "Context",
     "Drive",
+    "DriveDays",
     "DriveKind",
     "DriveState",
     "Drives",
@@ -76,6 +78,7 @@ __all__ = [
     "Notifier",
     "NotifierSettings",
     "Observation",
+    "PastEvent",
     "PastReading",
     "PluginError",
     "Reading",

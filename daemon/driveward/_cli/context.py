@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from datetime import UTC, date, datetime
 from importlib.metadata import EntryPoint
 from pathlib import Path
 from typing import Any, TypeVar
@@ -121,7 +122,7 @@ class Context:
         from driveward._cli.output import progress
 
         def skip(name: str) -> None:
-            click.echo(f"skipped {name}: not a .csv, .tsv, .gz or .zip file", file=sys.stderr)
+            click.echo(f"skipped {name}: not a table of history", file=sys.stderr)
 
         files = list_files(paths, skip)
         with progress(sum(file.stat().st_size for file in files if file.is_file())) as advance:
@@ -200,7 +201,23 @@ def _spelling_options() -> list[click.Option]:
             type=click.Choice(["dmy", "mdy"]),
             help="For dates such as 03/04/2025, where the file does not settle it.",
         ),
+        click.Option(
+            ["--as-of"],
+            type=_day,
+            metavar="DATE",
+            help="The day on which drives with only a date of installation were still running.",
+        ),
     ]
+
+
+def _day(text: str) -> float:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise ValueError(f"write {text!r} as 2026-03-14") from None
+    if day > datetime.now().astimezone().date():
+        raise ValueError(f"{text} is in the future")
+    return datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()
 
 
 def _encoding(name: str) -> str:

@@ -1,44 +1,68 @@
 """`import`."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from sqlite3 import Connection
 
 import click
 
 from driveward._cli.context import Context, command
 from driveward._errors import InputError
+from driveward._importing.loader import Loader
 from driveward._store.database import open_store, writing
 from driveward._store.history import History, Tally
 
-# Daily files list the same drives over and over. A month of them costs one write for each drive.
-_FILES_AT_ONCE = 31
+# Daily files list the same drives over and over. A quarter of them costs one write for each drive.
+_FILES_AT_ONCE = 92
 
 
 @command("import", reads_history=True)
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
 def import_history(context: Context, files: tuple[Path, ...]) -> None:
-    """Import lifetime tables or Backblaze daily files.
+    """Import lifetime tables, event lists, Backblaze daily files or smartd's logs.
 
-    FILES may be plain, .gz or .zip files, or folders of them. Each file is stored whole or not at
-    all, and importing it again changes nothing.
+    FILES may be plain, .xlsx, .gz or .zip files, or folders of them. Each file is stored whole or
+    not at all, and importing it again changes nothing.
     """
-    tally, refusals = Tally(), []
     with (
         context._loader(files, nameless=False) as (loader, found),
         open_store(context._setup.config.state_dir) as db,
     ):
-        for first in range(0, len(found), _FILES_AT_ONCE):
-            history = History()
-            for file in found[first : first + _FILES_AT_ONCE]:
-                try:
-                    history.absorb(loader.load(file))
-                except InputError as error:
-                    refusals.append(f"{error}. Nothing of {file.name} was stored.")
-            with writing(db):
-                history.store(db, tally)
+        tally, refusals = _import(db, loader, found)
     if stored := len(found) - len(refusals):
         _summarise(context, stored, tally)
     if refusals:
-        raise InputError("\n".join(refusals))
+        raise InputError(
+            "\n".join(f"{cause}. Nothing of {file.name} was stored." for file, cause in refusals)
+        )
+
+
+def _import(
+    db: Connection, loader: Loader, files: Sequence[Path]
+) -> tuple[Tally, list[tuple[Path, str]]]:
+    """Files with events wait for the rest, which may bring the drives that they name."""
+    tally, refusals, waiting = Tally(), [], []
+    for first in range(0, len(files), _FILES_AT_ONCE):
+        batch = History()
+        for file in files[first : first + _FILES_AT_ONCE]:
+            try:
+                history = loader.load(file)
+            except InputError as error:
+                refusals.append((file, str(error)))
+                continue
+            if history.has_events:
+                waiting.append((file, history))
+            else:
+                batch.absorb(history)
+        with writing(db):
+            batch.store(db, tally)
+    for file, history in waiting:
+        try:
+            with writing(db):
+                history.store(db, tally)
+        except InputError as error:
+            refusals.append((file, str(error)))
+    return tally, refusals
 
 
 def _summarise(context: Context, files: int, tally: Tally) -> None:
@@ -46,6 +70,7 @@ def _summarise(context: Context, files: int, tally: Tally) -> None:
         "files": files,
         "drives": len(tally.drives),
         "failures": len(tally.failed),
+        "replacements": len(tally.replaced),
         "new_drives": len(tally.new),
         "updated_drives": len(tally.changed - tally.new),
         "implausible_ages": len(tally.too_old),
@@ -53,7 +78,8 @@ def _summarise(context: Context, files: int, tally: Tally) -> None:
     if context.json:
         context.emit(counts)
         return
-    read = ", ".join(_count(counts[key], key) for key in ("drives", "failures"))
+    told = ["drives", "failures", *(["replacements"] if tally.replaced else [])]
+    read = ", ".join(_count(counts[key], key) for key in told)
     click.echo(f"Read {_count(files, 'files')}: {read}.")
     if tally.changed:
         click.echo(

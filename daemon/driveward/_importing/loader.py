@@ -8,10 +8,13 @@ from pathlib import Path
 from driveward._contract import Importer
 from driveward._errors import InputError, describe
 from driveward._importing.sources import blamed_on, open_sources
-from driveward._model.observations import Record
+from driveward._importing.workbooks import Sheet
+from driveward._model.imported import DriveDays, Imported, PastEvent
 from driveward._model.source import Source, Spelling
 from driveward._registry import Setup
 from driveward._store.history import History
+
+_IMPORTER_FAULTS = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
 
 @dataclass
@@ -34,14 +37,29 @@ class Loader:
         """Read a file whole before any of it is stored, so that a bad one stores nothing."""
         return History(self._records(path), any_age=any_age)
 
-    def _records(self, path: Path) -> Iterator[Record]:
+    def _records(self, path: Path) -> Iterator[Imported]:
+        """A workbook may have sheets of notes and charts beside its tables."""
+        unknown_sheets, any_known = [], False
         for source in open_sources(path, self.spelling, self.skip, self.advance):
             with blamed_on(source.name):
-                name, importer = self._choose(source)
                 try:
-                    yield from map(self._named, importer.read(source))
-                except (ArithmeticError, AttributeError, LookupError, TypeError) as error:
+                    name, importer = self._choose(source)
+                except InputError as error:
+                    if not isinstance(source, Sheet):
+                        raise
+                    unknown_sheets.append((source.name, error))
+                    continue
+                any_known = True
+                try:
+                    yield from (self._named(record, source) for record in importer.read(source))
+                except UnicodeError:
+                    raise
+                except _IMPORTER_FAULTS as error:
                     raise InputError(f"the {name} importer failed: {describe(error)}") from error
+        for sheet, refusal in unknown_sheets:
+            if not any_known:
+                raise InputError(f"{sheet}: {refusal}")
+            self.skip(sheet)
 
     def _choose(self, source: Source) -> tuple[str, Importer]:
         formats = [
@@ -59,8 +77,10 @@ class Loader:
                 formats.append(f"{plugin.name} (failed: {describe(error)})")
         raise InputError(f"row 1: not a format that driveward knows. It reads {_either(formats)}")
 
-    def _named(self, record: Record) -> Record:
-        if record.drive.serial and record.drive.model:
+    def _named(self, record: Imported, source: Source) -> Imported:
+        if isinstance(record, PastEvent):
+            return replace(record, origin=f"{source.name}: {record.origin}")
+        if isinstance(record, DriveDays) or (record.drive.serial and record.drive.model):
             return record
         if not self.nameless:
             raise InputError(

@@ -1,9 +1,7 @@
-"""Unpacking and decoding: folders, .zip and .gz, told apart by what is in them."""
+"""Unpacking and decoding: folders, .zip, .gz and .xlsx, told apart by what is in them."""
 
 import gzip
 import io
-import lzma
-import os
 import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -12,16 +10,24 @@ from pathlib import Path, PurePath
 from typing import IO, cast
 
 from driveward._errors import InputError
+from driveward._importing.limits import Limited, Metered, check_archive
+from driveward._importing.workbooks import read_sheets
 from driveward._model.source import Source, Spelling
 from driveward._text import detect_encoding, printable
 
-_TABLE_SUFFIXES = {".csv", ".tsv", ".gz", ".zip"}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".gz", ".zip"}
+_GZIP, _ZIP, _OLD_OFFICE = b"\x1f\x8b", b"PK\3\4", b"\xd0\xcf\x11\xe0"
+_OTHER_WORKBOOK = "this kind of workbook is not read; save it as CSV, or as .xlsx with no password"
 _HEAD_BYTES = 64 * 1024
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile)
 
 
 def list_files(paths: Iterable[Path], skip: Callable[[str], None]) -> list[Path]:
-    """The named files, and the tables under the named folders."""
+    """The named files, and the tables under the named folders.
+
+    They come in the order of their names, so that the order in which they were given is of no
+    consequence, and daily files come by date.
+    """
     files = []
     for path in paths:
         if not path.is_dir():
@@ -30,9 +36,9 @@ def list_files(paths: Iterable[Path], skip: Callable[[str], None]) -> list[Path]
         inside = sorted(file for file in path.rglob("*") if not file.is_dir())
         tables = [file for file in inside if _is_table(file.relative_to(path), str(file), skip)]
         if not tables:
-            raise InputError(f"{path}: this folder holds no .csv, .tsv, .gz or .zip file")
+            raise InputError(f"{path}: this folder holds no .csv, .tsv, .xlsx, .gz or .zip file")
         files += tables
-    return files
+    return sorted(files, key=lambda file: (file.name, file))
 
 
 def open_sources(
@@ -40,14 +46,14 @@ def open_sources(
 ) -> Generator[Source, None, None]:
     """The tables in one file. `advance` is told of each byte that is read from the disk."""
     with blamed_on(str(path)):
-        stream = io.BufferedReader(_Metered(path, advance), _HEAD_BYTES)
-    with stream:
+        disk = Metered(path, advance)
+    with io.BufferedReader(disk, _HEAD_BYTES) as stream:
         with blamed_on(str(path)):
-            archive = zipfile.ZipFile(stream) if stream.peek(4).startswith(b"PK\3\4") else None
-        if archive is None:
-            yield _decode(str(path), stream, spelling)
+            is_archive = stream.peek(4).startswith(_ZIP)
+        if is_archive:
+            yield from _unpack(str(path), stream, disk, spelling, skip)
         else:
-            yield from _members(path, archive, spelling, skip)
+            yield _decode(str(path), stream, spelling, disk)
 
 
 @contextmanager
@@ -65,38 +71,43 @@ def blamed_on(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {cause}") from error
 
 
-class _Metered(io.FileIO):
-    def __init__(self, path: Path, advance: Callable[[int], None]) -> None:
-        super().__init__(os.fspath(path))
-        self._advance = advance
-
-    def readinto(self, buffer: object) -> int:
-        count = super().readinto(cast(bytearray, buffer))
-        self._advance(count)
-        return count
-
-
-def _members(
-    path: Path, archive: zipfile.ZipFile, spelling: Spelling, skip: Callable[[str], None]
+def _unpack(
+    path: str, stream: IO[bytes], disk: Metered, spelling: Spelling, skip: Callable[[str], None]
 ) -> Iterator[Source]:
-    names = sorted(member.filename for member in archive.infolist() if not member.is_dir())
-    if "xl/workbook.xml" in names or "content.xml" in names:
-        raise InputError(f"{path}: this is a workbook; save the sheet as CSV")
-    tables = [name for name in names if _is_table(PurePath(name), f"{path}/{name}", skip)]
-    if not tables:
-        raise InputError(f"{path}: this archive holds no .csv, .tsv or .gz file")
+    with blamed_on(path):
+        archive = _open_archive(stream)
+        names = sorted({member.filename for member in archive.infolist() if not member.is_dir()})
+        if "content.xml" in names or "xl/workbook.bin" in names:
+            raise InputError(_OTHER_WORKBOOK)
+        if "xl/workbook.xml" in names:
+            yield from read_sheets(printable(path), stream, archive, spelling)
+            return
+        tables = [name for name in names if _is_table(PurePath(name), f"{path}/{name}", skip)]
+        if not tables:
+            raise InputError("this archive holds no .csv, .tsv or .gz file")
     for name in tables:
         with blamed_on(f"{path}/{name}"):
             try:
                 member = archive.open(name)
-            except (RuntimeError, NotImplementedError) as error:
+            except (RuntimeError, ValueError) as error:
                 raise InputError(f"cannot be unpacked ({error}); unpack it first") from error
         with member:
-            yield _decode(f"{path}/{name}", member, spelling)
+            yield _decode(f"{path}/{name}", member, spelling, disk)
+
+
+def _open_archive(stream: IO[bytes]) -> zipfile.ZipFile:
+    if not stream.seekable():
+        raise InputError("an archive or a workbook cannot be read from a pipe; name the file")
+    try:
+        archive = zipfile.ZipFile(stream)
+    except (NotImplementedError, ValueError) as error:
+        raise zipfile.BadZipFile(error) from error
+    check_archive(archive, stream.seek(0, io.SEEK_END))
+    return archive
 
 
 def _is_table(relative: PurePath, shown: str, skip: Callable[[str], None]) -> bool:
-    if any(part.startswith(".") or part == "__MACOSX" for part in relative.parts):
+    if any(part.startswith((".", "~$")) or part == "__MACOSX" for part in relative.parts):
         return False
     if relative.suffix.lower() not in _TABLE_SUFFIXES:
         skip(printable(shown))
@@ -104,15 +115,22 @@ def _is_table(relative: PurePath, shown: str, skip: Callable[[str], None]) -> bo
     return True
 
 
-def _decode(name: str, stream: IO[bytes], spelling: Spelling) -> Source:
+def _decode(
+    name: str, stream: IO[bytes], spelling: Spelling, disk: Metered | None = None
+) -> Source:
     with blamed_on(name):
-        buffered = io.BufferedReader(cast(io.RawIOBase, stream), _HEAD_BYTES)
-        if buffered.peek(2).startswith(b"\x1f\x8b"):
-            unpacked = cast(io.RawIOBase, gzip.GzipFile(fileobj=buffered))
-            buffered = io.BufferedReader(unpacked, _HEAD_BYTES)
+        unpacked: io.BufferedIOBase
+        unpacked = packed = io.BufferedReader(cast(io.RawIOBase, stream))
+        if packed.peek(2).startswith(_GZIP):
+            unpacked = gzip.GzipFile(fileobj=packed)
+        buffered = io.BufferedReader(Limited(unpacked, disk), _HEAD_BYTES)
         head = buffered.peek(_HEAD_BYTES)
         if not head:
             raise InputError("the file is empty")
+        if head.startswith((_GZIP, _ZIP)):
+            raise InputError("it is packed inside a packed file; unpack the outer one first")
+        if head.startswith(_OLD_OFFICE):
+            raise InputError(_OTHER_WORKBOOK)
         encoding = spelling.encoding or detect_encoding(head)
     return Source(
         name=name,

@@ -11,6 +11,8 @@ class Spelling:
     encoding: str | None = None
     decimal_mark: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None
+    as_of: float | None = None
+    """When the file was made (Unix seconds), for running drives that it gives no last date."""
 
 
 @dataclass(frozen=True, kw_only=True)

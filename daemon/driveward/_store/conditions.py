@@ -1,11 +1,16 @@
 """Each drive's damage and wear by power-on age, from which its risk is worked out."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from operator import itemgetter
 from sqlite3 import Connection
 
 from driveward._model.counters import CONDITION_COUNTERS
+from driveward._store.bulk import insert
+
+Condition = tuple[int, float, str]
+"""A drive, an age, and its counters from then on, encoded."""
 
 _NOTHING = "{}"
 
@@ -24,6 +29,23 @@ def add(db: Connection, drive: int, age_hours: float, encoded: str) -> None:
                ORDER BY age_hours DESC, id DESC LIMIT 1)""",
         {"drive": drive, "age": age_hours, "counters": encoded, "nothing": _NOTHING},
     )
+
+
+def add_all(db: Connection, offered: Sequence[Condition]) -> set[int]:
+    """Like `add`, but of those at one age only the last counts. Returns the drives that changed."""
+    query = """SELECT drive, age_hours, counters FROM conditions
+               WHERE drive IN (SELECT value FROM json_each(?)) ORDER BY id"""
+    stored = list(map(tuple, db.execute(query, [json.dumps([row[0] for row in offered])])))
+    known = set(stored)
+    latest = {row[:2]: row for row in offered if row[2] != _NOTHING}
+    unknown = [row for row in latest.values() if row not in known]
+    new, before = [], (0, 0.0, _NOTHING)
+    for row in sorted(stored + unknown, key=itemgetter(0, 1)):
+        if (row[0] != before[0] or row[2] != before[2]) and row not in known:
+            new.append(row)
+        before = row
+    insert(db, "conditions", ("drive", "age_hours", "counters"), new)
+    return {row[0] for row in new}
 
 
 @lru_cache(maxsize=4096)

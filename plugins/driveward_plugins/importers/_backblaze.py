@@ -1,10 +1,10 @@
 """Backblaze Drive Stats: a row for each drive and day."""
 
 from collections.abc import Iterator
+from importlib.util import find_spec
 
-from driveward.plugin import Drive, Importer, InputError, Lifetime, PastReading, Source
-from driveward_plugins.importers import _cells as cells
-from driveward_plugins.importers._smart_columns import SMART_COLUMNS, read_counters
+from driveward.plugin import DriveDays, Importer, InputError, Source
+from driveward_plugins.importers._smart_columns import SMART_COLUMNS
 from driveward_plugins.importers._table import Header, Table, find_header
 
 _REQUIRED = ("date", "serial_number", "model", "failure", "smart_9_raw")
@@ -19,33 +19,20 @@ class BackblazeImporter(Importer):
     def accepts(self, source: Source) -> bool:
         return _header(source) is not None
 
-    def read(self, source: Source) -> Iterator[Lifetime | PastReading]:
+    def read(self, source: Source) -> Iterator[DriveDays]:
+        # The daemon imports this module too, and must load neither numpy nor pyarrow.
+        from driveward_plugins.importers._daily_rows import read_rows
+
         header = _header(source)
         assert header
         if absent := [column for column in _REQUIRED if column not in header.columns]:
             raise InputError(f"row {header.row}: a daily file also needs {', '.join(absent)}")
-        table = Table(source, header)
-        number = cells.number_parser(
-            table.sample("smart_9_raw"),
-            mark=source.spelling.decimal_mark,
-            delimiter=header.delimiter,
-        )
-        date = cells.date_parser(table.sample("date"), order=source.spelling.date_order)
-        for row in table:
-            hours = row.get("smart_9_raw", number)
-            drive = Drive(
-                model=row.need("model", cells.name),
-                serial=row.need("serial_number", cells.name),
-            )
-            yield Lifetime(
-                drive=drive,
-                entry_hours=max(0.0, (hours or 0.0) - 24),
-                exit_hours=hours,
-                failed=row.need("failure", cells.flag),
-                ended_at=row.need("date", date),
-            )
-            if counters := read_counters(row, number):
-                yield PastReading(drive=drive, age_hours=hours, counters=counters)
+        if find_spec("pyarrow"):
+            from driveward_plugins.importers._daily_blocks import is_regular, read_blocks
+
+            if is_regular(source, header):
+                return read_blocks(source, header)
+        return read_rows(Table(source.text, header), source.spelling)
 
 
 def _header(source: Source) -> Header | None:

@@ -6,8 +6,8 @@ Each parser raises `ValueError` with words that follow "COLUMN is 'CELL', ".
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
-from datetime import UTC, datetime
+from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
 _FLAGS = {
@@ -29,12 +29,17 @@ _NUMBER = {
 
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T].*)?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?:[ T,].*)?")
+# A spreadsheet's count of days, from 1982 to 2064.
+_DAY_SERIAL = re.compile(r"([345]\d{4})(?:[.,]\d+)?")
+_DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
 _MONTH_NAMED = ("%d %b %Y", "%d %b %y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 
 
 def name(cell: str) -> str:
     """A model or a serial number. It stays text, with its leading zeros."""
     cell = cell.rstrip("\0")  # Fixed-width exports pad with these.
+    if not cell:
+        raise ValueError("which is empty")
     if not cell.isascii() and re.search("[\udc80-\udcff]", cell):
         raise ValueError("which is not UTF-8; name the file's code page, as in --encoding cp1252")
     if cell.lower() in _NO_NAME:
@@ -42,6 +47,18 @@ def name(cell: str) -> str:
     if "+" in cell and re.fullmatch(r"\d[.,]?\d*E\+\d+", cell):
         raise ValueError("which a spreadsheet has rounded; save that column as text")
     return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
+
+
+def are_plain_names(column: Sequence[str]) -> bool:
+    """Whether `name` would leave every one of these as it is. It may say no in error."""
+    letters = "".join(column).replace("-", "").encode()
+    longest = max(map(len, _NO_NAME))
+    short = [cell.lower() for cell in column if len(cell) <= longest]
+    return letters.isalnum() and all(short) and _NO_NAME.isdisjoint(short)
+
+
+def is_flag(cell: str) -> bool:
+    return cell.lower() in _FLAGS
 
 
 def flag(cell: str) -> bool:
@@ -80,6 +97,8 @@ def date_parser(sample: Iterable[str], *, order: str | None) -> Callable[[str], 
     @lru_cache(maxsize=4096)
     def parse(cell: str) -> float:
         year, month, day = _date_parts(cell, order)
+        if not 1971 <= year <= 2100:
+            raise ValueError("which is not between 1971 and 2100; leave an unknown date empty")
         try:
             return datetime(year, month, day, tzinfo=UTC).timestamp()
         except ValueError:
@@ -127,8 +146,12 @@ def _date_parts(cell: str, order: str | None) -> tuple[int, int, int]:
         order = order or _evident_order(match)
         if order is None and first != second:
             raise ValueError("which could be day or month first; give --date-order dmy or mdy")
-        year += 2000 if year < 100 else 0
+        if year < 100:
+            year += 2000 if year < 69 else 1900  # As POSIX has it.
         return (year, second, first) if order == "dmy" else (year, first, second)
+    if match := _DAY_SERIAL.fullmatch(cell):
+        date = _DAY_ZERO + timedelta(days=int(match[1]))
+        return date.year, date.month, date.day
     for layout in _MONTH_NAMED:
         try:
             date = datetime.strptime(re.sub(r"[-, ]+", " ", cell), layout).replace(tzinfo=UTC)

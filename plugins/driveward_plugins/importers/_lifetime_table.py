@@ -1,27 +1,30 @@
 """Lifetime tables: a row for each drive, or for each stretch of its service.
 
-A stretch may come with the SMART values that the drive had at its start.
+A stretch is given in power-on hours or in dates, and may come with the SMART values that the
+drive had at its start.
 """
 
 from collections.abc import Iterator
 
-from driveward.plugin import Drive, DriveKind, Importer, InputError, Lifetime, PastReading, Source
+from driveward.plugin import (
+    Drive,
+    DriveKind,
+    Importer,
+    InputError,
+    Lifetime,
+    PastReading,
+    Source,
+    Spelling,
+)
 from driveward_plugins.importers import _cells as cells
-from driveward_plugins.importers._smart_columns import SMART_COLUMNS, read_counters
+from driveward_plugins.importers._smart_columns import read_counters
 from driveward_plugins.importers._table import Header, Table, find_header
+from driveward_plugins.importers._titles import LIFETIME_COLUMNS
 
-_COLUMNS = {
-    "serial_number": ("serial", "serial_no", "sn"),
-    "model": ("model_name", "model_number", "drive_model"),
-    "entry_hours": ("entry", "start_hours", "first_hours"),
-    "exit_hours": ("exit", "stop_hours", "end_hours", "last_hours", "power_on_hours", "hours"),
-    "failed": ("failure", "event"),
-    "last_date": ("exit_date", "end_date"),
-    "kind": (),
-    **dict.fromkeys(SMART_COLUMNS, ()),
-}
-_REQUIRED = ("exit_hours", "failed")
+_REQUIRED = (("exit_hours", "install_date"), ("failed", "failure_date"))
 _ENTRY_WORDS = ("entry", "start", "first", "begin", "initial")
+_END_WORDS = ("remov", "retire", "replace", "decommission", "dispos")
+_HOUR_SECONDS = 3600
 
 
 class LifetimeTableImporter(Importer):
@@ -37,54 +40,112 @@ class LifetimeTableImporter(Importer):
         header = _header(source)
         assert header
         _check_columns(header)
-        table = Table(source, header)
-        number = cells.number_parser(
-            table.sample("entry_hours", "exit_hours"),
-            mark=source.spelling.decimal_mark,
-            delimiter=header.delimiter,
-        )
-        date = cells.date_parser(table.sample("last_date"), order=source.spelling.date_order)
+        table = Table(source.text, header)
+        reader = _RowReader(table, source.spelling)
         for row in table:
-            entry = row.need("entry_hours", number) if "entry_hours" in table else 0.0
-            end = row.need("exit_hours", number)
-            if end < entry:
-                raise row.error(f"the exit at {end:,g} hours comes before the entry at {entry:,g}")
-            drive = Drive(
-                model=row.need("model", cells.name) if "model" in table else "",
-                serial=row.need("serial_number", cells.name) if "serial_number" in table else "",
-                kind=row.get("kind", _kind) or DriveKind.UNKNOWN,
+            life = reader.lifetime(row)
+            yield life
+            if "entry_hours" in table and (counters := read_counters(row, reader.number)):
+                yield PastReading(drive=life.drive, age_hours=life.entry_hours, counters=counters)
+
+
+class _RowReader:
+    """It learns from the first rows how the table spells numbers, dates and failures."""
+
+    def __init__(self, table: Table, spelling: Spelling) -> None:
+        self._as_of = spelling.as_of
+        self._in_hours = "exit_hours" in table
+        # Beside a date of installation, "Failed" is as often a date as a yes or no.
+        self._flagged = "failed" in table and (
+            "install_date" not in table
+            or "failure_date" in table
+            or any(map(cells.is_flag, table.sample("failed")))
+            or (self._in_hours and not any(table.sample("failed")))
+        )
+        self._failure_date = "failure_date" if self._flagged or "failed" not in table else "failed"
+        self._date = cells.date_parser(
+            table.sample("install_date", self._failure_date, "removal_date", "last_date"),
+            order=spelling.date_order,
+        )
+        self.number = cells.number_parser(
+            table.sample("entry_hours", "exit_hours"),
+            mark=spelling.decimal_mark,
+            delimiter=table.header.delimiter,
+        )
+
+    def lifetime(self, row: Table) -> Lifetime:
+        failed_at = row.get(self._failure_date, self._date)
+        failed = row.need("failed", cells.flag) if self._flagged else failed_at is not None
+        if failed_at is not None and not failed:
+            raise row.error("the drive has a date of failure, but is marked as not failed")
+        entry = row.need("entry_hours", self.number) if "entry_hours" in row else 0.0
+        if self._in_hours:
+            end = row.need("exit_hours", self.number)
+            ended_at = failed_at or row.get("last_date", self._date)
+        else:
+            ended_at = failed_at or self._last_day(row, failed=failed)
+            end = entry + self._hours_until(row, ended_at)
+        if end < entry:
+            raise row.error(f"the exit at {end:,g} hours comes before the entry at {entry:,g}")
+        drive = Drive(
+            model=row.need("model", cells.name) if "model" in row else "",
+            serial=row.need("serial_number", cells.name) if "serial_number" in row else "",
+            kind=row.get("kind", _kind) or DriveKind.UNKNOWN,
+        )
+        return Lifetime(
+            drive=drive, entry_hours=entry, exit_hours=end, failed=failed, ended_at=ended_at
+        )
+
+    def _last_day(self, row: Table, *, failed: bool) -> float:
+        if day := row.get("removal_date", self._date) or row.get("last_date", self._date):
+            return day
+        if failed:
+            raise row.error("the drive failed, but no date says when")
+        if self._as_of is None:
+            raise row.error(
+                "no date says until when the drive ran; add a last_date, "
+                "or give the day on which the table was made with --as-of"
             )
-            yield Lifetime(
-                drive=drive,
-                entry_hours=entry,
-                exit_hours=end,
-                failed=row.need("failed", cells.flag),
-                ended_at=row.get("last_date", date),
-            )
-            if "entry_hours" in table and (counters := read_counters(row, number)):
-                yield PastReading(drive=drive, age_hours=entry, counters=counters)
+        return self._as_of
+
+    def _hours_until(self, row: Table, ended_at: float) -> float:
+        installed_at = row.need("install_date", self._date)
+        if ended_at < installed_at:
+            raise row.error("the drive's service ends before the day of its installation")
+        return (ended_at - installed_at) / _HOUR_SECONDS
 
 
 def _header(source: Source) -> Header | None:
-    header = find_header(source, _COLUMNS, needing=())
+    header = find_header(source, LIFETIME_COLUMNS, needing=())
     return header if header and len(header.columns) >= 2 else None
 
 
 def _check_columns(header: Header) -> None:
-    if absent := [column for column in _REQUIRED if column not in header.columns]:
+    if absent := [f"{a} (or {b})" for a, b in _REQUIRED if not header.columns.keys() & {a, b}]:
         raise InputError(
-            f"row {header.row}: a lifetime table needs the column {' and '.join(absent)}"
+            f"row {header.row}: a lifetime table needs the column {' and '.join(absent)}; "
+            "an event list needs serial_number, date and event"
         )
-    if "entry_hours" in header.columns:
-        return
-    # Passing over the ages at entry would count years of service in which no drive could fail.
-    for title in header.titles:
-        words = title.lower()
-        if any(word in words for word in _ENTRY_WORDS) and ("hour" in words or "age" in words):
-            raise InputError(
-                f"row {header.row}: if {title!r} is the power-on age at which watching began, "
-                "name it entry_hours; if not, add entry_hours"
-            )
+    known = {position for positions in header.columns.values() for position in positions}
+    for title in (title for at, title in enumerate(header.titles) if at not in known):
+        if advice := _doubt(title.lower(), header):
+            raise InputError(f"row {header.row}: if {title!r} is {advice}")
+
+
+def _doubt(title: str, header: Header) -> str | None:
+    """Passing over either of these would count years of service in which no drive could fail."""
+    is_age = "hour" in title or "age" in title
+    if is_age and "entry_hours" not in header.columns and any(w in title for w in _ENTRY_WORDS):
+        return (
+            "the power-on age at which watching began, name it entry_hours; if not, add entry_hours"
+        )
+    if not header.columns.keys() & {"exit_hours", "removal_date", "last_date"} and any(
+        word in title for word in _END_WORDS
+    ):
+        return (
+            "the day on which a drive left service, name it removal_date; if not, add that column"
+        )
+    return None
 
 
 def _kind(cell: str) -> DriveKind:

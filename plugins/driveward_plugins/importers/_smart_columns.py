@@ -13,12 +13,12 @@ SMART_COLUMNS = {
 }
 
 
+def modulus(counter: str) -> int:
+    """Drives pack other things into the higher words of a raw value."""
+    return 2**16 if counter == "command_timeouts" else 2**32
+
+
 def read_counters(row: Table, number: Callable[[str], float]) -> dict[str, float]:
     """An empty cell is not reported, which is not the same as zero."""
     cells = ((counter, row.get(column, number)) for column, counter in SMART_COLUMNS.items())
-    # Drives pack other things into the higher words of a raw value.
-    return {
-        counter: value % 2 ** (16 if counter == "command_timeouts" else 32)
-        for counter, value in cells
-        if value is not None
-    }
+    return {counter: value % modulus(counter) for counter, value in cells if value is not None}

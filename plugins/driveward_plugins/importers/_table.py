@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import TypeVar
@@ -36,7 +36,7 @@ def find_header(source: Source, synonyms: Synonyms, *, needing: Collection[str])
         for row, titles in enumerate(_first_rows(source.head, delimiter), start=1):
             columns: dict[str, list[int]] = {}
             for position, title in enumerate(titles):
-                if name := meaning.get(_plain(title)):
+                if title and not title.isdigit() and (name := meaning.get(_plain(title))):
                     columns.setdefault(name, []).append(position)
             if columns and columns.keys() >= set(needing):
                 headers.append(Header(row, delimiter, titles, columns))
@@ -44,17 +44,20 @@ def find_header(source: Source, synonyms: Synonyms, *, needing: Collection[str])
 
 
 class Table:
-    """The rows under a header. Errors name the row as a spreadsheet numbers it, and the column."""
+    """The rows under a header. Errors name the row as a spreadsheet numbers it, and the column.
 
-    def __init__(self, source: Source, header: Header) -> None:
+    `lines` start at the top of the file, or else after the `rows_read` by another reader.
+    """
+
+    def __init__(self, lines: Iterable[str], header: Header, *, rows_read: int = 0) -> None:
         self.header = header
         self._row = header.row
         self._cells: Sequence[str] = ()
         self._positions = {name: self._only(found) for name, found in header.columns.items()}
-        rows = self._read(source)
+        rows = self._read(lines, rows_read)
         self._sample = list(islice(rows, _SAMPLE_ROWS))
         self._rows = chain(self._sample, rows)
-        if not self._sample:
+        if not self._sample and rows_read <= header.row:
             raise self.error("there are no rows under this header")
 
     def __iter__(self) -> Iterator["Table"]:
@@ -92,8 +95,12 @@ class Table:
             raise self.error(f"{self._title(column)} is empty")
         return value
 
+    @property
+    def place(self) -> str:
+        return f"row {self._row}"
+
     def error(self, cause: str) -> InputError:
-        return InputError(f"row {self._row}: {cause}")
+        return InputError(f"{self.place}: {cause}")
 
     def _title(self, column: str) -> str:
         return self.header.titles[self._positions[column]].strip()
@@ -104,11 +111,11 @@ class Table:
             raise self.error(f"the columns {titles} mean the same; rename or remove one")
         return positions[0]
 
-    def _read(self, source: Source) -> Iterator[tuple[int, list[str]]]:
-        reader = csv.reader(source.text, delimiter=self.header.delimiter, skipinitialspace=True)
-        row = 0
+    def _read(self, lines: Iterable[str], rows_read: int) -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader(lines, delimiter=self.header.delimiter, skipinitialspace=True)
+        row = rows_read
         try:
-            for row, cells in enumerate(reader, start=1):
+            for row, cells in enumerate(reader, start=rows_read + 1):
                 # Files that were joined end to end repeat their header.
                 if (
                     row > self.header.row
@@ -123,6 +130,8 @@ class Table:
 
 
 def _first_rows(head: str, delimiter: str) -> list[list[str]]:
+    if delimiter != "," and delimiter not in head:
+        return []
     reader = csv.reader(io.StringIO(head, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
         return list(islice(reader, _HEADER_WITHIN_ROWS))
