@@ -8,6 +8,7 @@ from hypothesis import Phase, settings
 from cross_validation import read_models, sample
 from driveward import _config
 from driveward._store.database import open_store
+from support.files import Shelf
 from support.host import Host
 from support.machine import Machine
 from support.paths import SHARED_DATA
@@ -79,3 +80,8 @@ def backblaze(data):
 @pytest.fixture
 def machine(tmp_path):
     return Machine(tmp_path)
+
+
+@pytest.fixture
+def shelf(tmp_path):
+    return Shelf(tmp_path)

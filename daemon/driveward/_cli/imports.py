@@ -14,6 +14,8 @@ from driveward._store.history import History, Tally
 
 # Daily files list the same drives over and over. A quarter of them costs one write for each drive.
 _FILES_AT_ONCE = 92
+# Room for the indexes of a large fleet, which are written all over.
+_CACHE_KIB = 64 * 1024
 
 
 @command("import", reads_history=True)
@@ -28,6 +30,7 @@ def import_history(context: Context, files: tuple[Path, ...]) -> None:
         context._loader(files, nameless=False) as (loader, found),
         open_store(context._setup.config.state_dir) as db,
     ):
+        db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
         tally, refusals = _import(db, loader, found)
     if stored := len(found) - len(refusals):
         _summarise(context, stored, tally)

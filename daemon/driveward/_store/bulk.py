@@ -16,7 +16,8 @@ def insert(
 ) -> None:
     """Many to a statement, which takes half the time of `executemany`.
 
-    The columns in `constants` have the same value in every row.
+    The columns in `constants` have the same value in every row. `OR FAIL` spares SQLite a journal
+    for each statement, and leaves it to the caller's transaction to undo a part.
     """
     step = (_MOST_VARIABLES - len(constants)) // len(columns)
     names = ", ".join([*constants, *columns])
@@ -24,7 +25,7 @@ def insert(
     for first in range(0, len(rows), step):
         some = rows[first : first + step]
         db.execute(
-            f"""INSERT INTO {table} ({names})
+            f"""INSERT OR FAIL INTO {table} ({names})
                 SELECT {"?, " * len(constants)} * FROM (VALUES {", ".join([slots] * len(some))})""",
             [*constants.values(), *chain.from_iterable(some)],
         )

@@ -6,7 +6,7 @@ Each parser raises `ValueError` with words that follow "COLUMN is 'CELL', ".
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
@@ -18,6 +18,8 @@ _FLAGS = {
     "censored": False,
 }
 _NO_NAME = {"n/a", "na", "none", "null", "nan", "unknown", "-", "--", "?", "#n/a"}
+LONGEST_NON_NAME = max(map(len, _NO_NAME))
+"""`name` leaves anything longer as it is, if it has only ASCII letters, digits and hyphens."""
 
 _SPACING = re.compile(r"(?<=\d)[\s'\N{RIGHT SINGLE QUOTATION MARK}](?=\d{3}\b)")
 _NUMBER = {
@@ -47,14 +49,6 @@ def name(cell: str) -> str:
     if "+" in cell and re.fullmatch(r"\d[.,]?\d*E\+\d+", cell):
         raise ValueError("which a spreadsheet has rounded; save that column as text")
     return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
-
-
-def are_plain_names(column: Sequence[str]) -> bool:
-    """Whether `name` would leave every one of these as it is. It may say no in error."""
-    letters = "".join(column).replace("-", "").encode()
-    longest = max(map(len, _NO_NAME))
-    short = [cell.lower() for cell in column if len(cell) <= longest]
-    return letters.isalnum() and all(short) and _NO_NAME.isdisjoint(short)
 
 
 def is_flag(cell: str) -> bool:

@@ -99,9 +99,12 @@ def _iso_date(cell: str) -> float:
 
 def _serials(column: Any) -> list[str]:
     serials: list[str] = column.to_pylist()
-    if not cells.are_plain_names(serials):
-        return [cells.name(serial.strip()) for serial in serials]
-    return serials
+    _, offsets, text = column.buffers()
+    ends = np.frombuffer(offsets, np.int32, len(column) + 1)
+    letters = text.to_pybytes()[: ends[-1]].replace(b"-", b"0")
+    if letters.isalnum() and np.diff(ends).min() > cells.LONGEST_NON_NAME:
+        return serials
+    return [cells.name(serial.strip()) for serial in serials]
 
 
 def _numbers(column: Any) -> NDArray[np.float64]:

@@ -12,7 +12,7 @@ from driveward_plugins.collectors.smartctl._protocols import counters
 from driveward_plugins.importers._smartd_names import drive_of
 
 _TIME = r"\d{4}-\d\d-\d\d\s\d\d:\d\d:\d\d"
-_START = re.compile(rf"^\W*{_TIME};\s*(?:\d+;\d+;\d+|[a-z-]+;\d+)", re.MULTILINE)
+_START = re.compile(rf"^[^\w\n]*{_TIME};\s*(?:\d+;\d+;\d+|[a-z-]+;\d+)", re.MULTILINE)
 _ROW = re.compile(
     rf"({_TIME});((?:\s*\d{{1,3}};\d{{1,3}};\d{{1,15}};)*)((?:\s*[a-z-]+;-?\d{{1,20}}(?:\.\d+)?;)*)"
 )

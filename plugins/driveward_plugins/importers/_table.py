@@ -103,7 +103,8 @@ class Table:
         return InputError(f"{self.place}: {cause}")
 
     def _title(self, column: str) -> str:
-        return self.header.titles[self._positions[column]].strip()
+        words = self.header.titles[self._positions[column]].split()
+        return "".join(filter(str.isprintable, " ".join(words)))[:60]
 
     def _only(self, positions: Sequence[int]) -> int:
         if len(positions) > 1:

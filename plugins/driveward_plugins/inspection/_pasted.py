@@ -14,6 +14,6 @@ _MARKDOWN_ESCAPE = re.compile(r"(?<!\\)\\(?=[_#*\[\]])")
 
 def as_printed(pasted: str) -> str:
     """Indentation within the output stays, since some formats mean something by it."""
-    text = re.sub(r"\r*\n|\r", "\n", pasted)
+    text = re.sub(r"\r{1,2}\n|\r", "\n", pasted)
     text = _QUOTING.sub("", _NOISE.sub("", _SPACES.sub(" ", text)))
     return textwrap.dedent(_MARKDOWN_ESCAPE.sub("", text))

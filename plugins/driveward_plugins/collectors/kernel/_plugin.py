@@ -111,9 +111,11 @@ class KernelCollector(Collector):
 def _entries(output: str) -> Iterator[tuple[str, str, float, str]]:
     """journalctl's own remarks, and a line that was cut off, are no entries."""
     for line in output.split("\n"):
-        with suppress(ValueError, KeyError, TypeError):
+        with suppress(ValueError, KeyError, TypeError, OverflowError, RecursionError):
             entry = json.loads(line)
             message = entry.get("MESSAGE") if isinstance(entry, dict) else None
             time = int(entry["__REALTIME_TIMESTAMP"]) / 1e6
             text = message if isinstance(message, str) else ""
-            yield entry["__CURSOR"], text, time, entry["_BOOT_ID"]
+            cursor, boot = entry["__CURSOR"], entry["_BOOT_ID"]
+            if isinstance(cursor, str) and isinstance(boot, str):
+                yield cursor, text, time, boot

@@ -8,10 +8,10 @@ from driveward.plugin import Array, ArrayState, Member, MemberState, Stripe
 
 _HEAD = re.compile(r"^[^\w\n]*(md\S*)\s*:\s+(active|inactive|broken)\b(.*)$", re.MULTILINE)
 _ANY_HEAD = re.compile(r"^(?=[^\w\n]*md\S*\s*:\s)", re.MULTILINE)
-_MEMBER = re.compile(r"(\S+)\[(\d+)\]((?:\([A-Z]\))*)")
+_MEMBER = re.compile(r"(?<!\S)(\S+)\[(\d+)\]((?:\([A-Z]\))*)")
 _PLACES = re.compile(r"\[(\d+)/(\d+)\]\s+\[([U_]+)\]")
 _ACTIVITY = re.compile(r"\b(recovery|resync|check|repair|reshape)\s*=\s*(?:([\d.]+)%|[A-Z]+)")
-_COPIES = re.compile(r"(\d+)\s+(near|far|offset)-copies")
+_COPIES = re.compile(r"\b(\d+)\s+(near|far|offset)-copies")
 _ACTIVITIES = {"recovery": "rebuild", "repair": "check"}
 _PARITY = {"raid0": 0, "linear": 0, "raid4": 1, "raid5": 1, "raid6": 2}
 
@@ -103,6 +103,8 @@ def _stripes(
     if level == "raid10":
         layout = {kind: int(count) for count, kind in _COPIES.findall(block)}
         copies = layout.get("near", 1) * layout.get("far", layout.get("offset", 1))
+        if not 1 <= copies <= width:
+            raise ValueError(f"its {width} places cannot hold the copies that it names")
         if copies == layout.get("near") and width % copies == 0:
             return tuple(_mirrors(places, copies, members, details))
         # Neighbours hold each other's copies. It outlasts more only if the right ones go.

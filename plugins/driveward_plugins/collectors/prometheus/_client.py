@@ -6,6 +6,7 @@ import math
 import ssl
 import threading
 import urllib.request
+import zlib
 from base64 import b64encode
 from collections.abc import Mapping
 from contextlib import suppress
@@ -73,7 +74,7 @@ class Client:
                     raise TooLargeError(f"{self._settings.url} {cause}") from None
                 if error.code < 500 and error.code != 429:
                     break
-            except (OSError, HTTPException, EOFError) as error:
+            except (OSError, HTTPException, EOFError, zlib.error) as error:
                 cause = f"cannot be read: {getattr(error, 'reason', error)}"
         raise PluginError(f"{self._settings.url} {cause}")
 
@@ -85,7 +86,7 @@ class Client:
             raise TooLargeError(f"{self._settings.url} sent over {_MOST_BYTES // 2**20} MiB")
         if reply.status != 200:
             reason = reply.reason
-            with suppress(ValueError, KeyError, TypeError):
+            with suppress(ValueError, KeyError, TypeError, RecursionError):
                 reason = str(json.loads(body)["error"])[:200]
             raise HTTPError(request.full_url, reply.status, reason, reply.headers, None)
         return body
@@ -96,7 +97,7 @@ class Client:
             tracks = [_track(series) for series in reply["data"]["result"]]
             self.gaps += map(str, reply.get("warnings") or ())
             self.gaps += ["a storage node did not answer"] * bool(reply.get("isPartial"))
-        except (ValueError, KeyError, TypeError, AttributeError):
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
             raise PluginError(f"{self._settings.url} does not answer as Prometheus does") from None
         return [track for track in tracks if track.points]
 
@@ -105,7 +106,10 @@ def _track(series: Mapping[str, Any]) -> Track:
     pairs = (
         (float(time), float(value)) for time, value in series.get("values") or [series["value"]]
     )
-    return Track(dict(series["metric"]), {t: value for t, value in pairs if math.isfinite(value)})
+    labels = dict(series["metric"])
+    if not all(isinstance(each, str) for label in labels.items() for each in label):
+        raise TypeError("a label is not text")
+    return Track(labels, {time: value for time, value in pairs if math.isfinite(time + value)})
 
 
 def _headers(settings: PrometheusSettings) -> dict[str, str]:

@@ -73,7 +73,7 @@ class Queries:
         drives: dict[object, DriveTracks] = defaultdict(DriveTracks)
         for track in tracks:
             labels = track.labels
-            if _target(labels) in wanted:
+            if _target(labels) in wanted and labels.get("__name__") in selectors:
                 rest = (
                     (name, value)
                     for name, value in labels.items()

@@ -35,8 +35,9 @@ def read_groups(
                 for span, rows in spans.items()
                 for stripe in _stripes(span, level, [_member(row, serials) for row in rows])
             ]
-        except ValueError as error:
-            note = f"storcli's output cannot be understood: {error}"
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
+            cause = error if isinstance(error, ValueError) else "its JSON has another shape"
+            note = f"storcli's output cannot be understood: {cause}"
             yield Array(name=name, kind="megaraid", declared=ArrayState.UNREADABLE, note=note)
             continue
         shown = {_DECLARED.get(_word(row, "State")) for row in volumes.get(group, ())}

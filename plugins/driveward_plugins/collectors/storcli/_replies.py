@@ -10,6 +10,8 @@ from driveward_plugins.collectors._tools import last_line
 
 Row = Mapping[str, Any]
 
+_MOST_LEVELS = 32
+
 
 @dataclass(frozen=True)
 class Reply:
@@ -28,13 +30,15 @@ def read_replies(output: str) -> list[Reply]:
     """`ValueError` says what was printed instead."""
     try:
         document, _ = json.JSONDecoder().raw_decode(output, output.index("{"))
-        return [_reply(each) for each in document["Controllers"]]
+        if _is_shallow(document):
+            return [_reply(each) for each in document["Controllers"]]
     except (ValueError, RecursionError):
         raise ValueError(
             f"printed no JSON, but {last_line(output)}; add J to its command"
         ) from None
     except (KeyError, TypeError, AttributeError):
         raise ValueError("printed JSON without a reply from a controller") from None
+    raise ValueError(f"printed JSON that is nested more than {_MOST_LEVELS} deep")
 
 
 def walk(value: Any, name: str = "") -> Iterator[tuple[str, Row]]:
@@ -73,6 +77,13 @@ def progress(reply: Reply) -> dict[str, float]:
 def slot_of(path: str) -> str:
     found = re.search(r"/c\d+(?:/e(\d+))?/s(\d+)", path)
     return f"{found[1] or ''}:{found[2]}" if found else ""
+
+
+def _is_shallow(value: Any, levels_left: int = _MOST_LEVELS) -> bool:
+    if not isinstance(value, dict | list):
+        return True
+    inner = value.values() if isinstance(value, dict) else value
+    return levels_left > 0 and all(_is_shallow(each, levels_left - 1) for each in inner)
 
 
 def _reply(controller: Row) -> Reply:

@@ -5,7 +5,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from driveward.plugin import Array
-from driveward_plugins.collectors.zfs._pool import DATA, Pool, Vdev, as_array, unreadable
+from driveward_plugins.collectors.zfs._pool import (
+    DATA,
+    Pool,
+    Vdev,
+    as_array,
+    check_depth,
+    unreadable,
+)
 
 _SECTIONS = {"special": "special", "dedup": "dedup", "logs": "logs", "l2cache": "cache"}
 _ROLE_OF_CLASS = {"normal": DATA, "log": "logs", "spare": "spares", **_SECTIONS}
@@ -47,8 +54,12 @@ def _pool(name: str, pool: Mapping[str, Any]) -> Pool:
     )
 
 
-def _vdev(node: Mapping[str, Any], *, resilvering: bool) -> Vdev:
-    children = [_vdev(child, resilvering=resilvering) for child in node.get("vdevs", {}).values()]
+def _vdev(node: Mapping[str, Any], *, resilvering: bool, level: int = 1) -> Vdev:
+    check_depth(level)
+    children = [
+        _vdev(child, resilvering=resilvering, level=level + 1)
+        for child in node.get("vdevs", {}).values()
+    ]
     state = node.get("state", "ONLINE")
     if state == "FAULTED" and ("was" in node or node.get("aux") == "CORRUPT_DATA"):
         state = "UNAVAIL"

@@ -13,6 +13,7 @@ _GROUP = re.compile(r"(mirror|raidz|draid)(\d?)(?::[\w:]+)?(?:-\d+)?")
 # DEGRADED is a device with too many errors that is still in use, because it is needed.
 _WORKING = ("ONLINE", "HEALTHY", "DEGRADED")
 _STOPPED = ("FAULTED", "UNAVAIL", "SUSPENDED")
+_MOST_LEVELS = 16  # A spare that is being replaced in a mirror is on the fourth.
 
 
 @dataclass
@@ -39,6 +40,11 @@ class Pool:
     scan: str = ""
     progress: float | None = None
     has_errors: bool = False
+
+
+def check_depth(level: int) -> None:
+    if level > _MOST_LEVELS:
+        raise ValueError(f"its devices are nested more than {_MOST_LEVELS} deep")
 
 
 def unreadable(name: str, cause: object) -> Array:

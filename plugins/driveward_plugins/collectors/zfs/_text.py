@@ -4,16 +4,24 @@ import re
 from collections.abc import Iterator
 
 from driveward.plugin import Array
-from driveward_plugins.collectors.zfs._pool import DATA, ROLES, Pool, Vdev, as_array, unreadable
+from driveward_plugins.collectors.zfs._pool import (
+    DATA,
+    ROLES,
+    Pool,
+    Vdev,
+    as_array,
+    check_depth,
+    unreadable,
+)
 
-_POOL = re.compile(r"^[\s>]*?pool:[ \t]+(\S.*)$", re.MULTILINE)
+_POOL = re.compile(r"^(?:[^\S\n]|>)*pool:[ \t]+(\S.*)$", re.MULTILINE)
 _HEADER = re.compile(r"^[ \t>]*NAME\s+STATE\b.*$", re.MULTILINE)
-_ROW = re.compile(r"(\S.*?)\s+([A-Z_]{4,})(?:\s+(.*))?")
+_ROW = re.compile(r"(\S.*?)(?<=\S)\s+([A-Z_]{4,})(?:\s+(.*))?")
 _SCAN = re.compile(r"\b(resilver|scrub)\b(?: \(.*?\))? in progress")
 
 
 def is_status_text(text: str) -> bool:
-    return bool(_POOL.search(text) and re.search(r"^[\s>]*?state:", text, re.MULTILINE))
+    return bool(_POOL.search(text) and re.search(r"^(?:[^\S\n]|>)*state:", text, re.MULTILINE))
 
 
 def read_status_text(text: str) -> Iterator[Array]:
@@ -30,7 +38,7 @@ def _pool(name: str, block: str) -> Pool:
     if not state or not header:
         raise ValueError("it has no state, or no table of devices")
     above, (table, _, errors) = block[: header.start()], block[header.end() :].partition("errors:")
-    scan, done = _SCAN.search(above), re.search(r"([\d.,]+)% done", above)
+    scan, done = _SCAN.search(above), re.search(r"([\d.,]{1,9})% done", above)
     return Pool(
         name=name,
         state=state[1],
@@ -57,6 +65,7 @@ def _tree(table: str, pool: str) -> dict[str, list[Vdev]]:
             path.pop()
         if not path:
             raise ValueError(f"{first} is not indented under the pool; keep the indentation")
+        check_depth(len(path))
         vdev = _row(text)
         path[-1][1].children.append(vdev)
         path.append((indent, vdev))

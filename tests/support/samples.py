@@ -1,0 +1,92 @@
+"""A small valid input for each parser of a program's output."""
+
+MDSTAT = """\
+Personalities : [raid1] [raid10] [raid6]
+md0 : active raid10 sdd1[3] sdc1[2](F) sdb1[1] sda1[0] sde1[4](S)
+      1000 blocks super 1.2 512K chunks 2 near-copies [4/3] [UU_U]
+      [=>...]  recovery = 12.5% (125/1000) finish=1.0min speed=100K/sec
+
+md1 : active raid6 sdf[0] sdg[1] sdh[2] sdi[3]
+      2000 blocks level 6, 64k chunk, algorithm 2 [4/4] [UUUU]
+"""
+ZPOOL_TEXT = """\
+  pool: tank
+ state: DEGRADED
+  scan: resilver in progress, 41.50% done
+config:
+
+\tNAME          STATE     READ WRITE CKSUM
+\ttank          DEGRADED     0     0     0
+\t  raidz1-0    DEGRADED     0     0     0
+\t    sda       ONLINE       0     0     0
+\t    spare-1   DEGRADED     0     0     0
+\t      123     FAULTED      0     0     0  was /dev/sdb
+\t      sdc     ONLINE       0     0     0  (resilvering)
+\t    sdd       ONLINE       0     0     0
+\tspares
+\t  sde         AVAIL
+
+errors: No known data errors
+"""
+_LEAVES = {
+    "sda": {"name": "sda", "state": "ONLINE", "scan_processed": "1.5G"},
+    "sdb": {"name": "sdb", "state": "FAULTED", "path": "/dev/sdb"},
+}
+ZPOOL_JSON = {
+    "pools": {
+        "tank": {
+            "state": "DEGRADED",
+            "scan_stats": {"function": "RESILVER", "state": "SCANNING", "to_examine": "2T"},
+            "vdevs": {"tank": {"vdevs": {"m": {"name": "mirror-0", "vdevs": _LEAVES}}}},
+        }
+    }
+}
+
+
+def _storcli(data):
+    status = {"Controller": 0, "Status": "Success"}
+    return {"Controllers": [{"Command Status": status, "Response Data": data}]}
+
+
+_VOLUME = {"DG/VD": "0/0", "TYPE": "RAID1", "State": "Dgrd"}
+STORCLI_TOPOLOGY = _storcli(
+    {
+        "TOPOLOGY": [
+            {"DG": 0, "Arr": "-", "Row": "-", "Type": "RAID1"},
+            {"DG": 0, "Arr": 0, "Row": 0, "EID:Slot": "8:0", "Type": "DRIVE", "State": "Onln"},
+            {"DG": 0, "Arr": 0, "Row": 1, "EID:Slot": "8:1", "Type": "DRIVE", "State": "Rbld"},
+        ],
+        "Drive /c0/e8/s0 Device attributes": {"SN": "S0"},
+        "Rebuild": [{"Drive-ID": "/c0/e8/s1", "Progress%": 37}],
+    }
+)
+STORCLI_VOLUMES = _storcli(
+    {
+        "VD Info": _VOLUME,
+        "PDs": [{"EID:Slt": f"8:{slot}", "DG": 0, "State": "Onln"} for slot in (0, 1)],
+        "VD Properties": {"Span Depth": 1},
+    }
+)
+KERNEL_LINES = """\
+scsi 0:0:0:0: Direct-Access  ATA  X
+sd 0:0:0:0: [sda] Attached SCSI disk
+sd 0:0:0:0: [sda] tag#1 Sense Key : Medium Error [current]
+I/O error, dev sda, sector 8 op 0x0:(READ)
+ata1.00: cmd 60/08 Emask 0x4 (timeout)
+nvme nvme0: I/O 12 QID 1 timeout, aborting
+"""
+GALILEO = """\
+toplevel "System";
+"System" or "Pair" "Vote" "Order"; // Any of them.
+"Pair" wsp "A" "B";
+"Vote" 2of3 "C" "D" "E";
+"Order" pand "C" "D";
+"Power" fdep "E" "A";
+"A" lambda=0.5 dorm=0.1; "B" lambda=1e-3 dorm=0;
+"C" prob=0.25; "D" lambda=2; "E" lambda=3; /* The end. */
+"""
+SMARTD_ATA = """\
+2024-01-01 00:00:00;\t3;90;0;\t4;100;7;\t5;100;0;\t9;99;1000;\t194;30;30;
+2024-01-01 01:00:00;\t3;90;0;\t4;100;7;\t5;99;8;\t9;99;1001;\t194;30;31;
+"""
+SMARTD_SCSI = "2024-01-01 00:00:00;\tread-total-unc-errors;2;\tread-gb-processed;1.500;\n"
