@@ -54,7 +54,16 @@ class Shelf:
                 path.write_bytes(content.encode(errors="surrogateescape") if is_text else content)
                 with writing(db):
                     loader.load(path).store(db)
-            return {
-                table: [tuple(row) for row in db.execute(f"SELECT * FROM {table}")]
-                for table in ("drives", "spans", "conditions", "events", "readings")
-            }
+            return tables(db)
+
+
+def tables(db):
+    return {
+        table: [tuple(row) for row in db.execute(f"SELECT * FROM {table}")]
+        for table in ("drives", "spans", "conditions", "events", "readings")
+    }
+
+
+def stored(host):
+    with open_store(host.state_dir) as db:
+        return tables(db)

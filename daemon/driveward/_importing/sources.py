@@ -76,7 +76,7 @@ def _unpack(
 ) -> Iterator[Source]:
     with blamed_on(path):
         archive = _open_archive(stream)
-        names = sorted({member.filename for member in archive.infolist() if not member.is_dir()})
+        names = sorted({name for name in archive.namelist() if name and not name.endswith("/")})
         if "content.xml" in names or "xl/workbook.bin" in names:
             raise InputError(_OTHER_WORKBOOK)
         if "xl/workbook.xml" in names:

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 Counter: TypeAlias = tuple[str, float | None]
 """A counter's name, and its value where the drive reports one."""
 
-_OPENING = re.compile(r"^[ \t]*(?=\{|\[\s*\{)", re.MULTILINE)
+_FOLLOWING = re.compile(r"[ \t]*(?=\{|\[\s*\{)")
+_OPENING = re.compile(f"^{_FOLLOWING.pattern}", re.MULTILINE)
 
 
 class GarbledError(ValueError):
@@ -90,13 +91,13 @@ def read_document(output: bytes) -> Node:
 
 def read_documents(text: str) -> Iterator[Node]:
     """Those that start a line or follow one another, and the members of a list of them."""
-    while opening := _OPENING.search(text):
+    end = 0
+    while opening := _FOLLOWING.match(text, end) or _OPENING.search(text, end):
         try:
             value, end = json.JSONDecoder().raw_decode(text, opening.end())
         except (ValueError, RecursionError) as error:
             raise GarbledError(f"printed broken JSON ({error})") from error
         yield from Node(value) if isinstance(value, list) else [Node(value)]
-        text = text[end:]
 
 
 def unexpected(text: str, wanted: str) -> GarbledError:
