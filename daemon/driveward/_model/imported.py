@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
@@ -32,7 +32,8 @@ class DriveDays:
 
     def __post_init__(self) -> None:
         numbers = (self.age_hours, *self.counters.values())
-        if {*map(len, (self.model, self.time, self.failed, *numbers))} != {len(self.serial)}:
+        columns: list[Sized] = [self.model, self.serial, self.time, self.failed, *numbers]
+        if len({len(column) for column in columns}) > 1:
             raise ValueError("the columns differ in length")
         if any(((column < 0) | (column == math.inf)).any() for column in numbers):
             raise ValueError("ages and counters must be zero or more, and finite")

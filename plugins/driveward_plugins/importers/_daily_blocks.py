@@ -88,7 +88,7 @@ def _parse(block: bytes, header: Header) -> DriveDays:
 def _each(column: Any, parse: Callable[[str], object], kind: DTypeLike) -> NDArray[Any]:
     """Each distinct cell is parsed once."""
     parsed = np.array([parse(cell.strip()) for cell in column.dictionary.to_pylist()], kind)
-    return parsed.take(np.from_dlpack(column.indices))
+    return parsed.take(np.frombuffer(column.indices.buffers()[1], np.int32, len(column)))
 
 
 def _iso_date(cell: str) -> float:
