@@ -97,8 +97,14 @@ class Estimator(Plugin, ABC):
     needs: ClassVar[Sequence[str]] = ()
     """The estimators whose `Findings.result` it takes."""
 
+    wants: ClassVar[Sequence[str]] = ()
+    """Those whose result it takes if they run, and can do without."""
+
     metrics: ClassVar[Sequence[Metric]] = ()
     """Every metric that it may return."""
+
+    checkpoint: str = ""
+    """That of its last findings, to spare it work. It may be empty at any time."""
 
     @abstractmethod
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings: ...

@@ -30,9 +30,8 @@ class Node:
         self._value = value
 
     def __getitem__(self, key: str) -> "Node":
-        if isinstance(self._value, dict) and key in self._value:
-            return Node(self._value[key])
-        return NOTHING
+        value = self._value.get(key) if isinstance(self._value, dict) else None
+        return NOTHING if value is None else Node(value)
 
     def __iter__(self) -> Iterator["Node"]:
         return map(Node, self._value if isinstance(self._value, list) else ())
@@ -50,7 +49,7 @@ class Node:
 
     def by(self, key: str) -> dict[int, "Node"]:
         """The rows of a table, by the whole number that each has here."""
-        return {row[key]: Node(row) for row in self._rows() if type(row.get(key)) is int}
+        return {_whole(row.get(key)): Node(row) for row in self._rows()}
 
     @property
     def text(self) -> str:
@@ -77,6 +76,10 @@ class Node:
 
 
 NOTHING = Node(None)
+
+
+def _whole(value: Any) -> int:
+    return value if type(value) is int else int(Node(value).number or 0)
 
 
 def read_document(output: bytes) -> Node:

@@ -24,16 +24,10 @@ class LifetimeEstimator(Estimator):
     metrics = (MODEL_INFO, MODEL_FAILURES, MODEL_SERVICE)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
-        from driveward_plugins.estimators.lifetime._cohorts import sample_of
-        from driveward_plugins.estimators.lifetime.forecast import forecast
+        from driveward_plugins.estimators.lifetime._curves import fit_curves
+        from driveward_plugins.estimators.lifetime._table import model_rows
 
-        curves = {
-            model: forecast(
-                sample_of(past),
-                self.settings.prior(model, past.kind),
-            )
-            for model, past in snapshot.lifetimes.items()
-        }
+        curves, checkpoint = fit_curves(snapshot, self.settings, self.checkpoint)
         series = []
         for model, curve in curves.items():
             series += [
@@ -41,4 +35,9 @@ class LifetimeEstimator(Estimator):
                 MODEL_FAILURES.series(curve.failures, model_key=model),
                 MODEL_SERVICE.series(curve.exposure_hours * 3600, model_key=model),
             ]
-        return Findings(series=series, result=curves)
+        return Findings(
+            series=series,
+            tables={"models": model_rows(snapshot, curves)},
+            checkpoint=checkpoint,
+            result=curves,
+        )
