@@ -136,3 +136,10 @@ def test_loading_the_importers_loads_no_heavy_library():
         "print({'numpy', 'pyarrow', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("model", ["WDC WD30EFRX-68EUZN0", "wd30efrx", "WD-30EFRX"])
+def test_a_daily_file_continues_a_known_drive_however_it_spells_the_model(shelf, model):
+    table = "serial,model,hours,failed\nSERIAL0001,WDC WD30EFRX-68EUZN0,100,0\n"
+    store = shelf.store(table, as_csv([(0, "SERIAL0001", model, False, 124, 0)]))
+    assert store["spans"] == [(1, 0, 124)]
