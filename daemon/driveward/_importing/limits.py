@@ -18,6 +18,8 @@ _MOST_EXPANSION = 200
 _SMALL_BYTES = 4 * MIB
 # Python unpacks the other methods with no bound on memory.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_PIECE_BYTES = MIB // 4
+_AHEAD_BYTES = 32 * MIB
 
 
 class Metered(io.FileIO):
@@ -45,21 +47,31 @@ class Limited(io.RawIOBase):
     def __init__(self, stream: io.BufferedIOBase, disk: Metered | None) -> None:
         self._stream, self._disk = stream, disk
         self._line_bytes = 0
+        self._ahead = io.BytesIO()
+
+    def look_ahead(self) -> None:
+        """Unpacking is far quicker than parsing, so most files that are over show it at once."""
+        pieces = (self._next(_PIECE_BYTES) for _ in range(_AHEAD_BYTES // _PIECE_BYTES))
+        self._ahead = io.BytesIO(b"".join(pieces))
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: object) -> int:
         view = memoryview(cast(bytearray, buffer))
-        data = self._stream.read(min(len(view), MIB // 4))
+        data = self._ahead.read(len(view)) or self._next(min(len(view), _PIECE_BYTES))
         view[: len(data)] = data
+        return len(data)
+
+    def _next(self, size: int) -> bytes:
+        data = self._stream.read(size)
         if self._disk:
             self._disk.count_unpacked(len(data))
         line_end = data.rfind(b"\n") + 1 or data.rfind(b"\r") + 1
         self._line_bytes = len(data) - line_end + (0 if line_end else self._line_bytes)
         if self._line_bytes > _LONGEST_LINE_BYTES:
             raise InputError(f"a line is longer than the limit of {_LONGEST_LINE_BYTES // MIB} MiB")
-        return len(data)
+        return data
 
 
 def check_archive(archive: zipfile.ZipFile, packed_bytes: int) -> None:

@@ -119,11 +119,13 @@ def _decode(
     name: str, stream: IO[bytes], spelling: Spelling, disk: Metered | None = None
 ) -> Source:
     with blamed_on(name):
-        unpacked: io.BufferedIOBase
-        unpacked = packed = io.BufferedReader(cast(io.RawIOBase, stream))
+        packed = io.BufferedReader(cast(io.RawIOBase, stream))
         if packed.peek(2).startswith(_GZIP):
-            unpacked = gzip.GzipFile(fileobj=packed)
-        buffered = io.BufferedReader(Limited(unpacked, disk), _HEAD_BYTES)
+            unpacked = Limited(gzip.GzipFile(fileobj=packed), disk)
+            unpacked.look_ahead()
+        else:
+            unpacked = Limited(packed, disk)
+        buffered = io.BufferedReader(unpacked, _HEAD_BYTES)
         head = buffered.peek(_HEAD_BYTES)
         if not head:
             raise InputError("the file is empty")

@@ -65,7 +65,8 @@ def _read(stream: IO[bytes]) -> dict[str, str]:
     except InputError:
         raise
     except Exception as error:  # A damaged workbook fails in openpyxl in any way at all.
-        raise InputError(f"the workbook is damaged ({printable(describe(error))[:200]})") from error
+        cause = printable(describe(error.__cause__ or error))[:200]
+        raise InputError(f"the workbook is damaged ({cause})") from error
     return texts
 
 

@@ -32,7 +32,10 @@ def entities():
 
 
 CASES = {
-    "gz": (lambda: gzip.compress(TABLE) + gzip.compress(PADDING) * 5000, "200 times its size"),
+    "gz": (
+        lambda: gzip.compress(TABLE) + gzip.compress(b"A,M1,5,0\n" * 10**5) * 5000,
+        "200 times its size",
+    ),
     "zip": (lambda: archive({"a.csv": TABLE + PADDING * 5}), "200 times its size"),
     "xlsx": (lambda: book_with(" " * 5_000_000), "200 times its size"),
     "line": (lambda: TABLE + b"x" * 5_000_000, "a line is longer than the limit of 4 MiB"),
