@@ -1,5 +1,6 @@
 """smartctl_exporter's series, put back into the shape of smartctl's JSON and read as that is."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -86,7 +87,7 @@ def _attribute(number: str, name: str, values: dict[str, float]) -> dict[str, An
     low = None if raw is None else raw % 2 ** (16 if number == "5" else 48)
     failing = 0 < values.get("value", 0) <= values.get("thresh", 0)
     return values | {
-        "id": int(number),
+        "id": int(number) if re.fullmatch(r"[0-9]{1,3}", number) else None,
         "name": name,
         "when_failed": "now" if failing else "",
         "raw": {"value": raw, "string": "" if low is None else str(low)},
