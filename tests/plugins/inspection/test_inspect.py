@@ -138,7 +138,7 @@ def test_a_person_sees_the_verdict_the_reasons_and_the_original_values(host):
         (BANNER + "/dev/sdb: Unknown USB bridge [0x1234:0x5678]", "Unknown USB bridge"),
         (ATA[ATA.index("ID#") :], "neither a model nor a serial number; save all"),
         (ATA.replace("-       24", "\n-       24"), "cut or wrapped: '5 Reallocated_Sector_Ct"),
-        (lambda: ATA + " " * 2**24, "more than 16 MiB"),
+        (lambda: ATA + "\n" * 2**24, "more than 16 MiB"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 45 else "",
 )
