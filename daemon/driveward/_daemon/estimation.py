@@ -18,6 +18,7 @@ from driveward._export.arrays import (
     array_samples,
     degraded_alerts,
     report_arrays,
+    report_groups,
 )
 from driveward._export.exposition import Exposition
 from driveward._export.metrics import fleet_samples, only_of, render_parts
@@ -167,9 +168,12 @@ def _tables(
     names: Mapping[int, str],
     harvest: _Harvest,
 ) -> dict[str, Iterable[Entry]]:
+    simulated = any(drive["simulated"] for drive in drives)
+    groups = report_groups(layouts, harvest.samples, simulated=simulated)
     return {
         "drives": entries(drives, DRIVE_SEARCH_KEYS),
         "arrays": entries(report_arrays(layouts, names, harvest.samples), ARRAY_SEARCH_KEYS),
+        "groups": entries(groups, ["group"]),
         **harvest.tables,
     }
 

@@ -8,6 +8,7 @@ import { risk } from "./drives.js";
 import { YEAR, bytes, date, duration, number, words, years } from "./format.js";
 import { modelCard } from "./models.js";
 
+const ROUTINE_COUNTER = /^power_cycles$|_celsius$|_bytes$/;
 const EVENT_COLUMNS = [
   ["Event", (event) => event.id],
   ["Date", (event) => date(event.time), "whole"],
@@ -44,13 +45,16 @@ function forecast(drive, now) {
       "Replace by": replaceBy(drive, now),
       "Risk in 30 days": risk(drive, "30d"),
       "Risk in a year": risk(drive, "365d"),
-      "Residual life": drive.residual_life_seconds != null && [
+      "Residual life": drive.state !== "failed" && drive.residual_life_seconds != null && [
         life(drive.residual_life_seconds),
-        least != null && small(`${life(least)} to ${life(most)}`),
+        least != null && life(least) !== life(most) && small(`${life(least)} to ${life(most)}`),
       ],
       Basis: drive.basis,
     }),
-    quiet("Under each figure is its 95% interval."),
+    quiet(
+      "Under each figure is its 95% interval. Residual life is not a mean: the drive outlasts it " +
+        "with the chance that the config sets, by default 90%.",
+    ),
   ];
 }
 
@@ -73,7 +77,8 @@ function description(drive, now) {
 function counters({ counters, history, read_at }) {
   const names = Object.keys(counters);
   if (!names.length) return quiet("It has reported none.");
-  const moving = names.filter((name) => history[name]?.length > 1);
+  const routine = (name) => Number(ROUTINE_COUNTER.test(name));
+  const moving = names.filter((name) => history[name]?.length > 1).sort((a, b) => routine(a) - routine(b));
   const still = names.filter((name) => !moving.includes(name));
   const card = (name) => {
     const { label, format } = unitOf(name);
