@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/driveward demo $(ARGS)
 
 test: .venv/installed-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

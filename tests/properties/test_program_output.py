@@ -17,7 +17,7 @@ from driveward_plugins.collectors.smartctl._document import GarbledError, read_d
 from driveward_plugins.collectors.smartctl._parse import parse
 from driveward_plugins.collectors.storcli._replies import progress, read_replies, serials
 from driveward_plugins.collectors.zfs._text import read_status_text
-from driveward_plugins.inspection._command import _results
+from driveward_plugins.inspection._saved import read_saved
 from support import reports, samples
 from support.damage import as_saved, damaged, examples
 from support.smartctl import ata, nvme
@@ -34,7 +34,7 @@ SAVED = {
 
 def inspected(text):
     try:
-        return list(_results(text))
+        return list(read_saved(text))
     except InputError as error:
         return [error]
 

@@ -12,7 +12,7 @@ from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
 from importlib.metadata import EntryPoint
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -20,14 +20,14 @@ from driveward._config import Config, ConfigSource, find_config, stray_variables
 from driveward._contract import Estimator, Settings
 from driveward._durations import HOUR, parse_duration
 from driveward._errors import InputError, PluginError
-from driveward._importing.loader import Loader
-from driveward._importing.sources import blamed_on, list_files, open_sources
 from driveward._model.snapshot import Snapshot
 from driveward._model.source import Source, Spelling
 from driveward._registry import Setup, load_entry, load_setup
 from driveward._store.database import FILE_NAME, open_store, reading, writing
-from driveward._store.fleet import read_fleet
-from driveward._store.history import History
+
+# The rest is imported where it is used, since every command waits for this module.
+if TYPE_CHECKING:
+    from driveward._importing.loader import Loader
 
 S = TypeVar("S", bound=Settings)
 Callback = Callable[..., None]
@@ -68,6 +68,8 @@ class Context:
 
         With `any_age`, ages in the files of over 20 years are believed.
         """
+        from driveward._store.fleet import read_fleet
+        from driveward._store.history import History
         from driveward._store.snapshot import take_snapshot
 
         config, now = self._setup.config, time.time()
@@ -99,6 +101,8 @@ class Context:
     @contextmanager
     def open(self, file: Path) -> Iterator[Source]:
         """A file, unpacked and decoded. An `InputError` from reading it gains the file's name."""
+        from driveward._importing.sources import blamed_on, open_sources
+
         with closing(
             open_sources(file, self._spelling, lambda name: None, lambda size: None)
         ) as found:
@@ -118,8 +122,10 @@ class Context:
     @contextmanager
     def _loader(
         self, paths: Sequence[Path], *, nameless: bool
-    ) -> Iterator[tuple[Loader, list[Path]]]:
+    ) -> "Iterator[tuple[Loader, list[Path]]]":
         from driveward._cli.output import progress
+        from driveward._importing.loader import Loader
+        from driveward._importing.sources import list_files
 
         def skip(name: str) -> None:
             click.echo(f"skipped {name}: not a table of history", file=sys.stderr)

@@ -7,15 +7,7 @@ from pathlib import Path
 import click
 
 from driveward.plugin import Context, InputError, command
-from driveward_plugins.inspection._arrays import MDSTAT, STORCLI, ZPOOL_JSON, ZPOOL_TEXT
 from driveward_plugins.inspection._format import Result
-from driveward_plugins.inspection._pasted import as_printed
-from driveward_plugins.inspection._smartctl import SMARTCTL_JSON, SMARTCTL_TEXT
-
-FORMATS = (SMARTCTL_JSON, SMARTCTL_TEXT, MDSTAT, ZPOOL_TEXT, ZPOOL_JSON, STORCLI)
-"""The first that recognises a file reads it."""
-
-_MAX_CHARACTERS = 16 * 2**20
 
 
 @command()
@@ -43,24 +35,15 @@ def inspect(context: Context, files: tuple[Path, ...]) -> None:
 
 
 def _read(context: Context, file: Path) -> Iterator[Result | InputError]:
+    from driveward_plugins.inspection._saved import MAX_CHARACTERS, read_saved
+
     try:
         with context.open(Path("/dev/stdin") if str(file) == "-" else file) as source:
-            for result in _results(source.text.read(_MAX_CHARACTERS + 1)):
+            for result in read_saved(source.text.read(MAX_CHARACTERS + 1)):
                 is_bad = isinstance(result, InputError)
                 yield InputError(f"{_shown(file)}: {result}") if is_bad else result
     except InputError as error:
         yield error
-
-
-def _results(saved: str) -> Iterator[Result | InputError]:
-    if len(saved) > _MAX_CHARACTERS:
-        raise InputError(f"it has more than {_MAX_CHARACTERS // 2**20} MiB of text; split it")
-    text = as_printed(saved)
-    for known in FORMATS:
-        if known.recognises(text):
-            return iter(known.read(text))
-    names = "; ".join(known.name for known in FORMATS)
-    raise InputError(f"not a format that driveward knows. It reads: {names}")
 
 
 def _shown(file: Path) -> str:
