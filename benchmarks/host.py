@@ -3,6 +3,7 @@
 python benchmarks/host.py ../shared/data/devices/smartctl-replay
 """
 
+import compileall
 import os
 import socket
 import statistics
@@ -81,6 +82,8 @@ def resident_mib(process: subprocess.Popen) -> float:
 
 
 def main(dumps: Path, folder: Path) -> None:
+    for package in ("daemon", "plugins"):  # As an installation does.
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
     replay = Replay(
         [d for d in sorted(dumps.rglob("*.dump")) if d.with_suffix(".json").exists()], folder
     )

@@ -14,18 +14,6 @@ FILES = sorted(grafana_dashboards.FOLDER.glob("*.json"))
 CONFIG = """
 [estimators.spares]
 on_hand = { SIM-HDD-4T = 1 }
-[[estimators.availability.clusters]]
-name = "objects"
-need = 2
-target_percent = 99.999
-[[estimators.availability.clusters.groups]]
-nodes = 3
-hosts = "simulated-*"
-disks = 16
-need_disks = 14
-server_mtbf = "2y"
-server_mttr = "8h"
-disk_mttr = "2d"
 """
 
 each_board = pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)

@@ -49,7 +49,7 @@ def request(config):
 class Metrics:
     def __init__(self, text):
         self.text = text
-        self._samples = [s for f in text_string_to_metric_families(text) for s in f.samples]
+        self.samples = [s for f in text_string_to_metric_families(text) for s in f.samples]
 
     @classmethod
     def of(cls, exposition):
@@ -57,7 +57,7 @@ class Metrics:
 
     def all(self, name, **labels):
         names = (name, f"driveward_{name}")
-        return [s for s in self._samples if s.name in names and labels.items() <= s.labels.items()]
+        return [s for s in self.samples if s.name in names and labels.items() <= s.labels.items()]
 
     def value(self, name, **labels):
         found = self.all(name, **labels)

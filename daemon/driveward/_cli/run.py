@@ -24,6 +24,23 @@ _DEMO = "demo"
 _DEMO_MARK = "SIMULATED"
 _DEMO_ROWS = 14
 
+_DEMO_CLUSTER = {
+    "name": "simulated-objects",
+    "need": 2,
+    "target_percent": 99.999,
+    "groups": [
+        {
+            "nodes": 3,
+            "hosts": "simulated-*",
+            "disks": 16,
+            "need_disks": 14,
+            "server_mtbf": "2y",
+            "server_mttr": "8h",
+            "disk_mttr": "2d",
+        }
+    ],
+}
+
 _once = click.option("--once", is_flag=True, help="Do one round, print the metrics and stop.")
 _listen = click.option(
     "--listen", type=parse_address, metavar="HOST:PORT", help="Overrides listen."
@@ -110,8 +127,10 @@ def _override(source: ConfigSource, **values: object) -> ConfigSource:
 
 def _demo_setup(source: ConfigSource) -> Setup:
     """The operator's estimator settings hold. No real drive is read, and nobody is notified."""
-    section = source.load().collectors.get(_DEMO, {}) | {"enabled": True}
-    setup = load_setup(_override(source, collectors={_DEMO: section}))
+    config = source.load()
+    collectors = {_DEMO: config.collectors.get(_DEMO, {}) | {"enabled": True}}
+    estimators = {"availability": {"clusters": [_DEMO_CLUSTER]}} | config.estimators
+    setup = load_setup(_override(source, collectors=collectors, estimators=estimators))
     return replace(
         setup,
         installed=tuple(p for p in setup.installed if p.kind == "estimators" or p.name == _DEMO),

@@ -3,12 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, repeat
+from operator import itemgetter
 
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.metrics_core import Metric as Family
 from prometheus_client.registry import Collector
+from pydantic_core import to_json
 
 from driveward._durations import HOUR
 from driveward._export.samples import Rows, Samples
@@ -31,16 +33,8 @@ def render(samples: Samples) -> bytes:
 def render_parts(samples: Samples) -> Iterator[bytes]:
     """A metric at a time. The client library writes the heads: its rows take ten times as long."""
     for metric, rows in samples.items():
-        if not rows:
-            continue
-        labels = ",".join(f'{label}="%s"' for label in metric.labels)
-        line = f"{metric.name}{{{labels}}} %r\n" if labels else f"{metric.name} %r\n"
-        keys: Iterable[tuple[str, ...]] = rows
-        if _SPECIAL.search("".join(chain.from_iterable(rows))):
-            keys = (tuple(text.translate(_ESCAPES) for text in key) for key in rows)
-        pairs = zip(keys, map(float, rows.values()), strict=True)
-        body = "".join([line % (*key, value) for key, value in pairs])
-        yield generate_latest(_Head(metric)) + body.encode(errors="replace")
+        if rows:
+            yield generate_latest(_Head(metric)) + _lines(metric, rows).encode(errors="replace")
 
 
 def only_of(drives: Collection[str], samples: Samples) -> Samples:
@@ -84,6 +78,21 @@ def fleet_samples(fleet: Sequence[DriveStatus]) -> Samples:
         },
     }
     return samples | _counters(current)
+
+
+def _lines(metric: Metric, rows: Rows) -> str:
+    """Woven from whole columns, so that no Python runs for each line."""
+    columns: list[Iterable[str]] = []
+    before = metric.name + "{"
+    for at, label in enumerate(metric.labels):
+        texts = list(map(itemgetter(at), rows))
+        if _SPECIAL.search("".join(texts)):
+            texts = [text.translate(_ESCAPES) for text in texts]
+        columns += [repeat(f'{before}{label}="'), texts]
+        before = '",'
+    numbers = to_json(list(map(float, rows.values()))).decode().strip("[]").split(",")
+    columns += [repeat('"} ' if metric.labels else f"{metric.name} "), numbers, repeat("\n")]
+    return "".join(chain.from_iterable(zip(*columns, strict=False)))
 
 
 def _counters(current: Sequence[tuple[tuple[str], DriveStatus]]) -> dict[Metric, Rows]:

@@ -1,10 +1,11 @@
 """Reading the watched drives back."""
 
-import json
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 from sqlite3 import Connection
 from types import MappingProxyType
+
+from pydantic_core import from_json
 
 from driveward._model.observations import DriveState
 from driveward._model.status import DriveStatus, EventKind, IncidentCount
@@ -62,9 +63,9 @@ def read_fleet(
 
 @lru_cache(maxsize=4096)
 def _keys(document: str) -> tuple[str, ...]:
-    return tuple(json.loads(document))
+    return tuple(from_json(document))
 
 
 @lru_cache(maxsize=4096)
 def _counters(document: str) -> Mapping[str, float]:
-    return MappingProxyType(json.loads(document))
+    return MappingProxyType(from_json(document))

@@ -41,17 +41,18 @@ def test_names_and_labels_are_the_exporter_s(host, scrape):
     document["smartctl"] |= {"version": [7, 3], "svn_revision": "5338", "build_info": "(local)"}
     host.smartctl.plug("0", document)
     host.smartctl.scan_finds(("/dev/bus/0", "megaraid,3"))
-    lines = scrape().text.splitlines()
-    assert {
-        "smartctl_devices 1.0",
+    served = scrape()
+    theirs = Metrics(
+        "smartctl_devices 1\n"
         'smartctl_version{build_info="(local)",json_format_version="1.0",'
-        'smartctl_version="7.3",svn_revision="5338"} 1.0',
-        'smartctl_device_power_on_seconds{device="bus_0_megaraid_3"} 3.6e+07',
-        'smartctl_device_temperature{device="bus_0_megaraid_3",temperature_type="current"} 33.0',
+        'smartctl_version="7.3",svn_revision="5338"} 1\n'
+        'smartctl_device_power_on_seconds{device="bus_0_megaraid_3"} 3.6e+07\n'
+        'smartctl_device_temperature{device="bus_0_megaraid_3",temperature_type="current"} 33\n'
         'smartctl_device_attribute{attribute_flags_long="updated_online,auto_keep",'
         'attribute_flags_short="-O--CK",attribute_id="188",attribute_name="Command_Timeout",'
-        'attribute_value_type="raw",device="bus_0_megaraid_3"} 4.295098371e+09',
-    } <= set(lines)
+        'attribute_value_type="raw",device="bus_0_megaraid_3"} 4.295098371e+09\n'
+    )
+    assert [sample for sample in theirs.samples if sample not in served.samples] == []
 
 
 def test_a_drive_keeps_its_status_asleep_and_loses_it_when_it_stops_opening(host, scrape):
