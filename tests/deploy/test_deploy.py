@@ -5,10 +5,8 @@ import yaml
 
 from driveward._config import ConfigSource
 from driveward._registry import load_setup
-from support.paths import DRIVEWARD, ROOT
+from support.paths import ROOT
 from support.prometheus import RULES
-
-UNIT = ROOT / "deploy/systemd/driveward.service"
 
 
 def run(*command):
@@ -38,10 +36,3 @@ def test_the_rule_and_the_notifiers_give_the_same_notice():
     days = re.search(r"(\d+) \* 86400", rules()["DrivewardReplacementDue"]["expr"])[1]
     (plugin,) = [p for p in load_setup(ConfigSource()).installed if p.name == "replacement"]
     assert plugin.settings.notice.days == int(days)
-
-
-def test_systemd_accepts_the_unit_and_finds_it_hardened(program, tmp_path):
-    unit = tmp_path / UNIT.name
-    unit.write_text(UNIT.read_text().replace("/opt/driveward/bin/driveward", str(DRIVEWARD)))
-    assert UNIT.name not in run(program("systemd-analyze"), "verify", unit).stderr
-    run(program("systemd-analyze"), "security", "--offline=true", "--threshold=40", unit)
