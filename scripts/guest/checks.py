@@ -1,0 +1,219 @@
+"""What must hold of the installed service. run.sh runs this inside its guest, as root."""
+
+import json
+import sys
+import time
+import traceback
+from pathlib import Path
+
+from machine import HOST_PORT, HUB_PORT, attempt, by, disk, expect, metric, run, show, write
+
+INSTALL = "/srv/driveward/deploy/install.sh"
+# Compiling every module of scipy would take most of the run.
+UPGRADE = f"PIP_COMPILE=0 {INSTALL} --wheels /srv/wheels"
+DROP_IN = "/etc/systemd/system/{}.service.d/checks.conf"
+BAD_SECTOR = 40_000
+SERIALS = {"SATA-KEPT", "SATA-DROPPED", "SATA-SCRATCHED", "NVME-GOOD", "NVME-WORN"}
+
+# Run inside the service's sandbox, it does to devices what zpool and storcli do, and a little more.
+PROBE = """
+import errno, json, os, re, stat
+def opens(path, flags):
+    try:
+        os.close(os.open(path, flags))
+    except OSError as error:
+        return errno.errorcode[error.errno]
+    return "opens"
+node = "/dev/megaraid_probe"
+major = re.search(r"(\\d+) megaraid_sas_ioctl", open("/proc/devices").read())[1]
+os.mknod(node, stat.S_IFCHR | 0o600, os.makedev(int(major), 0))
+found = {"megaraid": opens(node, os.O_RDWR), "zfs": opens("/dev/zfs", os.O_RDWR)}
+found["write a disk"] = opens("/dev/sda", os.O_WRONLY)
+found["write /etc"] = opens("/etc/hosts", os.O_WRONLY)
+found["systemctl"] = os.system("systemctl is-active driveward") == 0
+json.dump(found, open("/var/lib/driveward/probe.json", "w"))
+"""
+CREDENTIAL = "[Service]\nLoadCredential=token:/etc/driveward/token\n"
+
+
+def states(port=HOST_PORT):
+    return by("serial", "state", metric("drive_state", port))
+
+
+def failing_plugins(port=HOST_PORT):
+    return {each["plugin"] for each in metric("plugin_success", port) if each["value"] == "0"}
+
+
+def members():
+    return by("serial", "state", metric("array_member_info"))
+
+
+def reads_sata_and_nvme_from_boot():
+    assert (show("driveward", "ActiveState"), show("driveward", "NRestarts")) == ("active", "0")
+    expect(lambda: set(by("serial", "value", metric("drive_temperature_celsius"))), SERIALS)
+    assert by("serial", "value", metric("drive_health_passed")) == {
+        serial: "0" if serial == "NVME-WORN" else "1" for serial in SERIALS
+    }
+    status = run("driveward status")
+    print(status)
+    assert all(serial in status for serial in SERIALS)
+
+
+def shows_the_nvme_critical_warning():
+    warnings = by("serial", "value", metric("drive_critical_warning"))
+    assert warnings == {"NVME-GOOD": "0", "NVME-WORN": "4"}, warnings
+    assert states()["NVME-WORN"] == "failed"
+
+
+def ties_a_failed_md_member_to_its_drive():
+    serials = ["SATA-KEPT", "SATA-DROPPED", "NVME-GOOD"]
+    disks = " ".join(map(disk, serials))
+    run(f"mdadm --create /dev/md0 --run --assume-clean --level=1 --raid-devices=3 {disks}")
+    expect(members, dict.fromkeys(serials, "active"))
+    run(f"mdadm /dev/md0 --fail {disk('SATA-DROPPED')}")
+    expect(members, {"SATA-KEPT": "active", "SATA-DROPPED": "failed", "NVME-GOOD": "active"})
+    assert [each["state"] for each in metric("array_state")] == ["degraded"]
+    assert [states()[serial] for serial in serials] == ["active", "failed", "active"]
+
+
+def counts_a_read_error_from_the_journal():
+    def complaints():
+        return {e["serial"] for e in metric("drive_kernel_errors_total") if e["value"] != "0"}
+
+    assert not complaints()
+    read = f"dd if={disk('SATA-SCRATCHED')} of=/dev/null iflag=direct skip={BAD_SECTOR} count=1"
+    assert "Input/output error" in attempt(read).stdout
+    run("systemctl reload driveward")  # Every collector runs again at once.
+    expect(complaints, {"SATA-SCRATCHED"})
+    print(*metric("drive_kernel_errors_total"), sep="\n")
+
+
+def runs_every_plugin_in_the_sandbox():
+    plugins = by("plugin", "value", metric("plugin_success"))
+    assert {"smartctl", "kernel", "lifetime", "risk"} <= set(plugins), plugins
+    assert not failing_plugins(), plugins
+
+
+def lets_controllers_be_asked_and_nothing_be_written():
+    # Both come after the service has started. ZFS has no module here, so its node leads nowhere.
+    run("modprobe megaraid_sas && mknod /dev/zfs c 10 249")
+    write("/srv/probe.py", PROBE)
+    write(DROP_IN.format("driveward"), "[Service]\nExecReload=/usr/bin/python3 /srv/probe.py\n")
+    run("systemctl daemon-reload && systemctl reload driveward")
+    found = json.loads(Path("/var/lib/driveward/probe.json").read_text())
+    assert found == {
+        "megaraid": "opens",
+        "zfs": "ENODEV",
+        "write a disk": "EPERM",
+        "write /etc": "EROFS",
+        "systemctl": False,
+    }, found
+
+
+def hands_a_secret_to_every_command_of_the_unit():
+    write("/etc/driveward/token", "sesame", mode=0o600)
+    stages = ("StartPre", "StartPost", "Reload")
+    reads = "".join(f"Exec{stage}=/bin/grep -q sesame %d/token\n" for stage in stages)
+    write(DROP_IN.format("driveward"), CREDENTIAL + reads)
+    run("systemctl daemon-reload && systemctl restart driveward && systemctl reload driveward")
+    seen = f"/proc/{show('driveward', 'MainPID')}/root/run/credentials/driveward.service/token"
+    assert Path(seen).read_text() == "sesame"
+
+
+def restarts_a_frozen_daemon():
+    frozen, before = show("driveward", "MainPID"), states()
+    run(f"kill -STOP {frozen}")
+    expect(lambda: show("driveward", "NRestarts"), "1")
+    expect(lambda: show("driveward", "ActiveState"), "active")
+    assert "Watchdog timeout" in run("journalctl --unit=driveward")
+    assert not Path(f"/proc/{frozen}").exists()
+    expect(states, before)
+
+
+def runs_a_hub_without_privileges():
+    run("cp /opt/driveward/release-*/deploy/prometheus/* /etc/prometheus/")
+    run("systemctl start prometheus")
+    write("/etc/driveward/token", "sesame", mode=0o600)
+    write(DROP_IN.format("driveward-hub"), CREDENTIAL)
+    with Path("/etc/driveward/hub.toml").open("a") as config:
+        config.write('interval = "30s"\n')
+        config.write('token_file = "/run/credentials/driveward-hub.service/token"\n')
+    run("systemctl daemon-reload && systemctl start driveward-hub")
+    expect(lambda: states(HUB_PORT), states())
+    expect(lambda: failing_plugins(HUB_PORT), set())
+    status = Path(f"/proc/{show('driveward-hub', 'MainPID')}/status").read_text()
+    assert "\nUid:\t0\t" not in status
+    assert "\nCapEff:\t0000000000000000" in status
+    assert "NVME-WORN" in run("driveward status --config /etc/driveward/hub.toml")
+    run("systemctl reload driveward-hub && systemctl stop driveward-hub prometheus")
+
+
+def upgrades_and_goes_back_from_a_version_that_does_not_start():
+    old, before = Path("/opt/driveward/bin").resolve(), states()
+    only_old = f"[Service]\nExecStartPre=/usr/bin/test /opt/driveward/bin -ef {old}\n"
+    write(DROP_IN.format("driveward"), only_old)
+    result = attempt(UPGRADE)
+    assert "the old one runs again" in result.stdout, result.stdout
+    assert Path("/opt/driveward/bin").resolve() == old
+    assert show("driveward", "ActiveState") == "active"
+
+    Path(DROP_IN.format("driveward")).unlink()
+    run(UPGRADE)
+    new = Path("/opt/driveward/bin").resolve()
+    assert str(new) in Path(f"/proc/{show('driveward', 'MainPID')}/cmdline").read_text()
+    assert not old.exists()
+    assert show("driveward-hub", "ActiveState") == "inactive"
+    expect(states, before)
+
+
+def removes_the_program_and_keeps_the_history():
+    daemon = show("driveward", "MainPID")
+    run(f"{INSTALL} --remove")
+    assert not Path(f"/proc/{daemon}").exists()
+    assert show("driveward", "LoadState") == "not-found"
+    assert Path("/var/lib/driveward/driveward.db").exists()
+    run(f"{INSTALL} --remove --purge")
+    assert run("find /etc /opt /usr/local /var/lib -name '*driveward*'") == ""
+
+
+CHECKS = [
+    reads_sata_and_nvme_from_boot,
+    shows_the_nvme_critical_warning,
+    ties_a_failed_md_member_to_its_drive,
+    counts_a_read_error_from_the_journal,
+    runs_every_plugin_in_the_sandbox,
+    lets_controllers_be_asked_and_nothing_be_written,
+    hands_a_secret_to_every_command_of_the_unit,
+    restarts_a_frozen_daemon,
+    runs_a_hub_without_privileges,
+    upgrades_and_goes_back_from_a_version_that_does_not_start,
+    removes_the_program_and_keeps_the_history,
+]
+
+
+def passes(check) -> bool:
+    start, verdict = time.monotonic(), "ok"
+    try:
+        check()
+    except Exception:  # noqa: BLE001 - a boot is slow, so the other checks still run
+        verdict = "FAILED"
+        traceback.print_exc()
+        print(run("journalctl --no-pager --lines=30 --unit='driveward*'"))
+    print(f"{verdict} {check.__name__} ({time.monotonic() - start:.0f} s)")
+    return verdict == "ok"
+
+
+def main(names: list[str]) -> None:
+    if not Path("/dev/disk/by-id/ata-QEMU_HARDDISK_SATA-KEPT").exists():
+        sys.exit("error: this overwrites disks, and runs only in the guest of run.sh")
+    known = {check.__name__: check for check in CHECKS}
+    if unknown := set(names) - set(known):
+        sys.exit(f"error: no check {', '.join(unknown)}; there are {', '.join(known)}")
+    for service in ("driveward", "driveward-hub"):
+        print(run(f"systemd-analyze security {service}").splitlines()[-1])
+    results = [passes(known[name]) for name in names or known]
+    print(f"{sum(results)} passed, {results.count(False)} failed")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

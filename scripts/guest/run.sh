@@ -1,0 +1,133 @@
+#!/usr/bin/env bash
+# Installs this clone in a Debian guest with emulated drives, boots it, and runs checks.py there.
+set -euo pipefail
+
+usage() {
+    cat <<'END'
+Usage: run.sh [--mirror URL] DIR [CHECK...]
+
+  DIR           Holds the guest, about 3 GB. The base system and the wheels are kept for next time.
+  CHECK         Only these functions of checks.py.
+  --mirror URL  A Debian mirror. By default, the one that apt uses here.
+
+It needs root on an x86-64 Debian machine, with debootstrap and qemu-system-x86.
+END
+}
+
+readonly SUITE=bookworm PYTHON_VERSION=3.11 LONGEST=90m
+readonly PACKAGES=dbus,kmod,linux-image-amd64,mdadm,prometheus,python3-venv,smartmontools,systemd-sysv,udev
+# checks.py reads this sector of SATA-SCRATCHED.
+readonly BAD_SECTOR=40000
+
+refuse() {
+    echo "error: $1" >&2
+    exit 2
+}
+
+apt_mirror() {
+    # shellcheck disable=SC2016 # apt fills it in.
+    apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p
+}
+
+build_base() {
+    mirror=${mirror:-$(apt_mirror)}
+    [[ $mirror ]] || refuse "apt knows no Debian mirror; run apt-get update, or give --mirror"
+    mkdir -p debs
+    rm -rf --one-file-system base
+    # In a namespace of its own, so that an interrupted build leaves nothing mounted.
+    unshare --mount debootstrap --variant=minbase --cache-dir="$PWD/debs" \
+        --include="$PACKAGES" "$SUITE" base "$mirror"
+}
+
+# hatchling is among them because the installer builds the clone.
+fetch_wheels() {
+    python3 -m pip download --quiet --dest wheels --only-binary=:all: \
+        --python-version "$PYTHON_VERSION" --platform manylinux_2_28_x86_64 \
+        --platform manylinux_2_27_x86_64 --platform manylinux2014_x86_64 "$clone" hatchling
+}
+
+once() {
+    [[ -e $1.done ]] && return
+    "$1"
+    touch "$1.done"
+}
+
+# The first install runs in a chroot, since emulation makes pip many times slower.
+install_driveward() {
+    rm -rf --one-file-system root
+    cp -a base root
+    cp -a wheels root/srv/wheels
+    mkdir root/srv/driveward
+    git -C "$clone" ls-files -z --cached --others --exclude-standard |
+        tar -C "$clone" --null --files-from=- --ignore-failed-read -c | tar -C root/srv/driveward -x
+    time unshare --net chroot root env -i PATH=/usr/sbin:/usr/bin \
+        /srv/driveward/deploy/install.sh --host --hub --wheels /srv/wheels
+}
+
+make_disks() {
+    echo guest >root/etc/hostname
+    echo '127.0.0.1 localhost guest' >root/etc/hosts
+    # checks.py starts the hub when its turn comes, since the guest has one slow CPU.
+    systemctl --root=root --quiet disable driveward-hub prometheus smartmontools
+    cat >root/etc/systemd/system/checks.service <<END
+[Unit]
+After=driveward.service
+SuccessAction=poweroff-force
+FailureAction=poweroff-force
+
+[Service]
+ExecStart=/usr/bin/python3 -u /srv/driveward/scripts/guest/checks.py $*
+StandardOutput=file:/dev/ttyS1
+END
+    rm -f ./*.img
+    mkfs.ext4 -q -d root root.img 4G
+    truncate --size=64M {sata-kept,sata-dropped,sata-scratched,nvme-good,nvme-worn}.img
+    printf '[inject-error]\nevent = "read_aio"\nerrno = "5"\nsector = "%s"\n' "$BAD_SECTOR" >scratch.conf
+}
+
+boot() {
+    local drive=if=none,format=raw,cache=unsafe
+    timeout --foreground "$LONGEST" qemu-system-x86_64 \
+        -machine q35 -accel tcg -smp 1 -m 2G -nodefaults -nic none -display none -no-reboot \
+        -serial file:console.log -serial stdio \
+        -kernel root/vmlinuz -initrd root/initrd.img \
+        -append 'root=/dev/vda rw console=ttyS0 panic=-1 mitigations=off systemd.wants=checks.service' \
+        -drive $drive,id=root,file=root.img -device virtio-blk-pci,drive=root \
+        -drive $drive,id=a,file=sata-kept.img -device ide-hd,bus=ide.0,drive=a,serial=SATA-KEPT \
+        -drive $drive,id=b,file=sata-dropped.img -device ide-hd,bus=ide.1,drive=b,serial=SATA-DROPPED \
+        -drive $drive,id=c,file=blkdebug:scratch.conf:sata-scratched.img,rerror=report \
+        -device ide-hd,bus=ide.2,drive=c,serial=SATA-SCRATCHED \
+        -drive $drive,id=d,file=nvme-good.img -device nvme,drive=d,serial=NVME-GOOD \
+        -drive $drive,id=e,file=nvme-worn.img -device nvme,drive=e,serial=NVME-WORN,smart_critical_warning=4 \
+        </dev/null | tee checks.log
+}
+
+mirror=''
+case ${1-} in
+-h | --help) usage && exit ;;
+--mirror)
+    mirror=${2-}
+    shift 2 || refuse "--mirror needs a URL"
+    ;;
+esac
+[[ ${1-} && $1 != -* ]] || refuse "give a directory for the guest; see --help"
+((EUID == 0)) || refuse "this needs root"
+for tool in debootstrap git mkfs.ext4 qemu-system-x86_64; do
+    command -v "$tool" >/dev/null || refuse "this needs $tool"
+done
+clone=$(realpath -- "$(dirname -- "$0")/../..")
+mkdir -p -- "$1"
+cd -- "$1"
+shift
+[[ -e .driveward-guest || -z $(ls -A) ]] || refuse "$PWD holds other files; give an empty directory"
+touch .driveward-guest
+
+once build_base
+once fetch_wheels
+install_driveward
+make_disks "$@"
+boot
+grep -qE '^[1-9][0-9]* passed, 0 failed' checks.log || {
+    echo "error: not every check passed; the guest's console is in $PWD/console.log" >&2
+    exit 1
+}
