@@ -122,14 +122,17 @@ build_release() {
     done
 }
 
+# RELEASE SERVICE COMMAND...: with the service's config, and the secrets that systemd has handed it.
+driveward() {
+    CREDENTIALS_DIRECTORY=$root/run/credentials/$2.service \
+        "$1/bin/driveward" "${@:3}" --config "$etc/${CONFIGS[$2]}" >/dev/null
+}
+
 check_configs() {
-    local service config
+    local service
     for service in "${services[@]}"; do
-        config=$etc/${CONFIGS[$service]}
-        [[ -e $config ]] || continue
-        # A config may name secrets that systemd has handed to the running service.
-        CREDENTIALS_DIRECTORY=$root/run/credentials/$service.service \
-            "$release/bin/driveward" check-config --config "$config" >/dev/null || return
+        [[ -e $etc/${CONFIGS[$service]} ]] || continue
+        driveward "$release" "$service" check-config || return
     done
 }
 
@@ -159,14 +162,32 @@ restart_or_go_back() {
         esac
     done
     ((${#running[@]})) || return 0
+    mkdir --mode=700 "$release/stores"
+    for service in "${running[@]}"; do
+        driveward "$previous" "$service" backup "$release/stores/$service" ||
+            echo "warning: going on without a copy of the store of $service" >&2
+    done
     echo "Restarting ${running[*]}"
-    systemctl restart "${running[@]}" && return
+    if systemctl restart "${running[@]}"; then
+        rm -r -- "$release/stores"
+        return
+    fi
     show_log "${running[@]}"
     switch_to "$previous"
-    systemctl restart "${running[@]}" ||
-        fail "neither version starts; the old one is in place, and the new one is in $release"
+    for service in "${running[@]}"; do
+        systemctl restart "$service" || restore_store "$service" ||
+            fail "neither version starts; the old one is in place, and the new one is in $release"
+    done
     rm -rf -- "$release"
     fail "the new version did not start, so the old one runs again"
+}
+
+# The old version refuses a store that the new one has migrated. That store is kept beside the copy.
+restore_store() {
+    echo "Restoring the store of $1 from before the upgrade"
+    systemctl stop "$1" && driveward "$previous" "$1" restore "$release/stores/$1" || return
+    if [[ $1 == "$HUB" ]]; then chown -R --reference="/var/lib/$HUB/" "/var/lib/$HUB/"; fi
+    systemctl start "$1"
 }
 
 start_services() {
@@ -196,6 +217,9 @@ install_or_upgrade() {
     trap 'rm -rf -- "$release"' EXIT
     chmod 755 "$release"
     build_release || fail "the new version did not install; $unchanged"
+    # The daemon would start without it, and then give no advice.
+    "$release/bin/python" -c 'import numpy' ||
+        fail "numpy does not run here; on an old CPU, put numpy<2.4 in $etc/requirements.txt; $unchanged"
     check_configs || refuse "the new version refuses the config; $unchanged"
     trap - EXIT
 

@@ -12,6 +12,7 @@ INSTALL = "/srv/driveward/deploy/install.sh"
 # Compiling every module of scipy would take most of the run.
 UPGRADE = f"PIP_COMPILE=0 {INSTALL} --wheels /srv/wheels"
 DROP_IN = "/etc/systemd/system/{}.service.d/checks.conf"
+SERVICES = ("driveward", "driveward-hub")
 BAD_SECTOR = 40_000
 SERIALS = {"SATA-KEPT", "SATA-DROPPED", "SATA-SCRATCHED", "NVME-GOOD", "NVME-WORN"}
 
@@ -32,6 +33,14 @@ found["write a disk"] = opens("/dev/sda", os.O_WRONLY)
 found["write /etc"] = opens("/etc/hosts", os.O_WRONLY)
 found["systemctl"] = os.system("systemctl is-active driveward") == 0
 json.dump(found, open("/var/lib/driveward/probe.json", "w"))
+"""
+# Run before each start, it makes any release but one migrate the store and fail.
+BAD_VERSION = """
+import os, sqlite3, sys
+if os.path.realpath("/opt/driveward/bin") != "{old}":
+    store = sqlite3.connect(os.environ["STATE_DIRECTORY"] + "/driveward.db")
+    store.execute("PRAGMA user_version = 999")
+    sys.exit(1)
 """
 CREDENTIAL = "[Service]\nLoadCredential=token:/etc/driveward/token\n"
 
@@ -83,7 +92,6 @@ def counts_a_read_error_from_the_journal():
     assert not complaints()
     read = f"dd if={disk('SATA-SCRATCHED')} of=/dev/null iflag=direct skip={BAD_SECTOR} count=1"
     assert "Input/output error" in attempt(read).stdout
-    run("systemctl reload driveward")  # Every collector runs again at once.
     expect(complaints, {"SATA-SCRATCHED"})
     print(*metric("drive_kernel_errors_total"), sep="\n")
 
@@ -110,23 +118,18 @@ def lets_controllers_be_asked_and_nothing_be_written():
     }, found
 
 
-def hands_a_secret_to_every_command_of_the_unit():
+def restarts_a_frozen_daemon_which_then_has_its_secret():
     write("/etc/driveward/token", "sesame", mode=0o600)
-    stages = ("StartPre", "StartPost", "Reload")
-    reads = "".join(f"Exec{stage}=/bin/grep -q sesame %d/token\n" for stage in stages)
-    write(DROP_IN.format("driveward"), CREDENTIAL + reads)
-    run("systemctl daemon-reload && systemctl restart driveward && systemctl reload driveward")
-    seen = f"/proc/{show('driveward', 'MainPID')}/root/run/credentials/driveward.service/token"
-    assert Path(seen).read_text() == "sesame"
-
-
-def restarts_a_frozen_daemon():
+    write(DROP_IN.format("driveward"), CREDENTIAL + "ExecStartPre=grep -q sesame %d/token\n")
+    run("systemctl daemon-reload")
     frozen, before = show("driveward", "MainPID"), states()
     run(f"kill -STOP {frozen}")
     expect(lambda: show("driveward", "NRestarts"), "1")
     expect(lambda: show("driveward", "ActiveState"), "active")
     assert "Watchdog timeout" in run("journalctl --unit=driveward")
     assert not Path(f"/proc/{frozen}").exists()
+    seen = f"/proc/{show('driveward', 'MainPID')}/root/run/credentials/driveward.service/token"
+    assert Path(seen).read_text() == "sesame"
     expect(states, before)
 
 
@@ -145,19 +148,28 @@ def runs_a_hub_without_privileges():
     assert "\nUid:\t0\t" not in status
     assert "\nCapEff:\t0000000000000000" in status
     assert "NVME-WORN" in run("driveward status --config /etc/driveward/hub.toml")
-    run("systemctl reload driveward-hub && systemctl stop driveward-hub prometheus")
+    run("systemctl reload driveward-hub")
+    expect(lambda: "config reloaded" in run("journalctl --unit=driveward-hub"), True)
+    run("systemctl stop prometheus")
 
 
-def upgrades_and_goes_back_from_a_version_that_does_not_start():
+def goes_back_from_a_version_that_migrates_and_does_not_start():
     old, before = Path("/opt/driveward/bin").resolve(), states()
-    only_old = f"[Service]\nExecStartPre=/usr/bin/test /opt/driveward/bin -ef {old}\n"
-    write(DROP_IN.format("driveward"), only_old)
-    result = attempt(UPGRADE)
-    assert "the old one runs again" in result.stdout, result.stdout
+    write("/srv/bad_version.py", BAD_VERSION.format(old=old))
+    for service in SERVICES:
+        write(DROP_IN.format(service), "[Service]\nExecStartPre=python3 /srv/bad_version.py\n")
+    run("systemctl daemon-reload && systemctl start driveward-hub")
+    output = attempt(UPGRADE).stdout
+    assert "the old one runs again" in output, output
+    assert output.count("Restoring the store") == len(SERVICES), output
     assert Path("/opt/driveward/bin").resolve() == old
-    assert show("driveward", "ActiveState") == "active"
+    assert [show(service, "ActiveState") for service in SERVICES] == ["active", "active"]
+    expect(states, before)
 
-    Path(DROP_IN.format("driveward")).unlink()
+
+def upgrades_only_what_runs():
+    old, before = Path("/opt/driveward/bin").resolve(), states()
+    run("systemctl stop driveward-hub && rm -f /etc/systemd/system/driveward*.d/checks.conf")
     run(UPGRADE)
     new = Path("/opt/driveward/bin").resolve()
     assert str(new) in Path(f"/proc/{show('driveward', 'MainPID')}/cmdline").read_text()
@@ -183,10 +195,10 @@ CHECKS = [
     counts_a_read_error_from_the_journal,
     runs_every_plugin_in_the_sandbox,
     lets_controllers_be_asked_and_nothing_be_written,
-    hands_a_secret_to_every_command_of_the_unit,
-    restarts_a_frozen_daemon,
+    restarts_a_frozen_daemon_which_then_has_its_secret,
     runs_a_hub_without_privileges,
-    upgrades_and_goes_back_from_a_version_that_does_not_start,
+    goes_back_from_a_version_that_migrates_and_does_not_start,
+    upgrades_only_what_runs,
     removes_the_program_and_keeps_the_history,
 ]
 
@@ -209,7 +221,7 @@ def main(names: list[str]) -> None:
     known = {check.__name__: check for check in CHECKS}
     if unknown := set(names) - set(known):
         sys.exit(f"error: no check {', '.join(unknown)}; there are {', '.join(known)}")
-    for service in ("driveward", "driveward-hub"):
+    for service in SERVICES:
         print(run(f"systemd-analyze security {service}").splitlines()[-1])
     results = [passes(known[name]) for name in names or known]
     print(f"{sum(results)} passed, {results.count(False)} failed")

@@ -67,6 +67,7 @@ install_driveward() {
 make_disks() {
     echo guest >root/etc/hostname
     echo '127.0.0.1 localhost guest' >root/etc/hosts
+    printf '[collectors.%s]\ninterval = "20s"\n' kernel md >>root/etc/driveward/config.toml
     # checks.py starts the hub when its turn comes, since the guest has one slow CPU.
     systemctl --root=root --quiet disable driveward-hub prometheus smartmontools
     cat >root/etc/systemd/system/checks.service <<END
@@ -85,10 +86,11 @@ END
     printf '[inject-error]\nevent = "read_aio"\nerrno = "5"\nsector = "%s"\n' "$BAD_SECTOR" >scratch.conf
 }
 
+# The wheels of numpy do not run on the default CPU.
 boot() {
     local drive=if=none,format=raw,cache=unsafe
     timeout --foreground "$LONGEST" qemu-system-x86_64 \
-        -machine q35 -accel tcg -smp 1 -m 2G -nodefaults -nic none -display none -no-reboot \
+        -machine q35 -accel tcg -cpu Nehalem -smp 1 -m 2G -nodefaults -nic none -display none -no-reboot \
         -serial file:console.log -serial stdio \
         -kernel root/vmlinuz -initrd root/initrd.img \
         -append 'root=/dev/vda rw console=ttyS0 panic=-1 mitigations=off systemd.wants=checks.service' \
