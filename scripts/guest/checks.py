@@ -108,6 +108,7 @@ def lets_controllers_be_asked_and_nothing_be_written():
     write("/srv/probe.py", PROBE)
     write(DROP_IN.format("driveward"), "[Service]\nExecReload=/usr/bin/python3 /srv/probe.py\n")
     run("systemctl daemon-reload && systemctl reload driveward")
+    expect(lambda: "config reloaded" in run("journalctl --unit=driveward"), True)
     found = json.loads(Path("/var/lib/driveward/probe.json").read_text())
     assert found == {
         "megaraid": "opens",

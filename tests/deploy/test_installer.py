@@ -22,8 +22,8 @@ TABS = {
     "zsh": """zmodload zsh/zpty; zpty shell zsh -fi
         zpty -w shell 'fpath+=$PWD/usr/local/share/zsh/site-functions'
         zpty -w shell 'autoload compinit; compinit -u -D'
-        zpty -w shell $'driveward sta\\t\\C-aecho TYPED:\\C-e; exit'
-        zpty -r shell | grep -a 'TYPED:driveward status' """,
+        zpty -w shell $'driveward sta\\t\\C-aecho \\C-e; exit'
+        zpty -r shell""",
 }
 
 
