@@ -102,7 +102,7 @@ def main(dumps: Path, folder: Path) -> None:
         )
 
     config = folder / "config.toml"
-    run, metric = [DRIVEWARD, "run", "--config", str(config)], b"driveward_drive_estimate_info"
+    run, metric = [DRIVEWARD, "run", "--config", str(config)], b"driveward_drive_info"
     config.write_text(CONFIG.format(port=port, folder=folder, interval="1s"))
     with serving(run, port, metric) as process:
         busy = milliseconds(lambda: scrape(port), seconds=40, pause=0.02)

@@ -41,6 +41,9 @@ def restore(source: Path, state_dir: Path) -> Path | None:
             cause = str(error).replace(str(Path(scratch) / FILE_NAME), "it")
             raise InputError(f"{source} cannot be restored: {cause}") from None
         former = set_aside(state_dir, "replaced") if (state_dir / FILE_NAME).exists() else None
+        if os.geteuid() == 0:  # A hub's daemon is another user.
+            owner = state_dir.stat()
+            os.chown(Path(scratch) / FILE_NAME, owner.st_uid, owner.st_gid)
         _install(Path(scratch), state_dir / FILE_NAME)
     return former
 
