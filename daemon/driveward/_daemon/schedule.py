@@ -11,6 +11,7 @@ from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from driveward._contract import CollectorSettings
+from driveward._daemon.heap import return_free_memory
 from driveward._daemon.jobs import Jobs
 from driveward._deadline import CancelledError
 
@@ -67,6 +68,7 @@ class Schedule:
         def run() -> None:
             with suppress(CancelledError):
                 job()
+            return_free_memory()
 
         self._scheduler.add_job(
             run, "interval", seconds=interval.total_seconds(), next_run_time=datetime.now(UTC)

@@ -8,6 +8,7 @@ from queue import Empty, SimpleQueue
 
 from driveward import __version__
 from driveward._daemon.board import Board
+from driveward._daemon.heap import share_one_heap
 from driveward._daemon.jobs import Jobs
 from driveward._daemon.schedule import Schedule
 from driveward._daemon.systemd import Systemd
@@ -41,6 +42,7 @@ def serve(
 
     `on_ready` is given the server's URL, once the first round is published.
     """
+    share_one_heap()
     signals: SimpleQueue[int] = SimpleQueue()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda received, frame: signals.put(received))
