@@ -9,10 +9,11 @@ import yaml
 
 from driveward._config import ConfigSource
 from driveward._daemon import triage
-from driveward._daemon.alerting import STALE_AFTER_SECONDS, Alerting
+from driveward._daemon.alerting import Alerting
 from driveward._daemon.estimation import run_round
 from driveward._daemon.memory import Memory
 from driveward._durations import parse_duration
+from driveward._export.report_file import STALE_AFTER_SECONDS
 from driveward._registry import load_setup
 from driveward._store import advice
 from driveward._store.database import open_store

@@ -7,11 +7,9 @@ from dataclasses import asdict, dataclass, replace
 from driveward._daemon.estimation import CORE, Round
 from driveward._daemon.memory import Memory
 from driveward._daemon.triage import HOLD_SECONDS, inhibited
-from driveward._durations import HOUR
+from driveward._export.report_file import STALE_AFTER_SECONDS
 from driveward._model.findings import Alert
 from driveward._registry import Setup
-
-STALE_AFTER_SECONDS = 2 * HOUR
 
 # Keys and sources that are not a plugin's have a space, which no plugin's name has.
 _MEMORY_KEY = "raised alerts"

@@ -12,17 +12,15 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from driveward import __version__
-from driveward._durations import HOUR
 from driveward._errors import InputError, StoreError
 from driveward._export.report import drive_past
-from driveward._export.report_file import Query, Report, open_report
+from driveward._export.report_file import STALE_AFTER_SECONDS, Query, Report, open_report
 from driveward._export.site import Site
 from driveward._model.observations import DriveState
 from driveward._store import drives
 from driveward._store.database import open_store
 from driveward._text import suggest
 
-_STALE_SECONDS = 2 * HOUR  # There is a round at least every hour.
 _USUAL_ROWS, _MOST_ROWS = 100, 1000
 _LONGEST_SEARCH = 200
 _THREADS, _MOST_WAITING = 2, 64
@@ -78,7 +76,7 @@ class Api:
                 "version": __version__,
                 "time": now,
                 "round_time": summary.time,
-                "stale": abs(now - summary.time) > _STALE_SECONDS or "report" in faults,
+                "stale": abs(now - summary.time) > STALE_AFTER_SECONDS or "report" in faults,
                 "faults": faults,
                 "drives": len(report.tables["drives"]),
                 "simulated_drives": summary.simulated,

@@ -12,8 +12,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from driveward._durations import HOUR
 from driveward._errors import StoreError
 from driveward._export.tables import Entry
+
+STALE_AFTER_SECONDS = 2 * HOUR
+"""There is a round at least every hour."""
 
 _FILE_NAME = "report.db"
 _DRAFT_NAME = "report.db.new"

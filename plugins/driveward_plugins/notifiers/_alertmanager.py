@@ -2,31 +2,24 @@
 
 import json
 import re
-import ssl
 import urllib.request
-from base64 import b64encode
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from http.client import HTTPException
-from pathlib import Path
 from typing import Any, Self
 from urllib.parse import urlsplit
 
 from pydantic import Field, model_validator
 
 from driveward.plugin import Alert, Duration, Notifier, NotifierSettings, PluginError
-from driveward_plugins.notifiers._secrets import read_secret
+from driveward_plugins._login import Login, authorization, opener_for
 
 
-class AlertmanagerSettings(NotifierSettings):
+class AlertmanagerSettings(NotifierSettings, Login):
     url: str
     labels: dict[str, str] = Field(default_factory=dict)
     valid_for: Duration = Field(timedelta(days=1), ge=timedelta(minutes=5))
     timeout: Duration = timedelta(seconds=10)
-    token_file: Path | None = None
-    username: str = ""
-    password_file: Path | None = None
-    ca_file: Path | None = None
 
     @model_validator(mode="after")
     def _is_usable(self) -> Self:
@@ -36,8 +29,6 @@ class AlertmanagerSettings(NotifierSettings):
         parts = urlsplit(self.url)
         if parts.scheme not in ("http", "https") or not parts.hostname:
             raise ValueError('write url as the server\'s address, such as "http://127.0.0.1:9093"')
-        if bool(self.username) != bool(self.password_file):
-            raise ValueError("give both username and password_file, or neither")
         for name in self.labels:
             if not re.fullmatch(r"[a-zA-Z_][a-zA-Z0-9_]*", name):
                 raise ValueError(f"in labels, {name!r} is not a label's name")
@@ -83,45 +74,19 @@ class AlertmanagerNotifier(Notifier):
 
     def _post(self, alerts: Sequence[object]) -> None:
         url = self.settings.url.rstrip("/")
-        headers = {"Content-Type": "application/json", **self._authorization()}
+        headers = {"Content-Type": "application/json", **authorization(self.settings)}
         request = urllib.request.Request(
             f"{url}/api/v2/alerts", json.dumps(alerts).encode(), headers
         )
+        opener = opener_for(url, self.settings)
         try:
-            with self._opener().open(
-                request, timeout=self.settings.timeout.total_seconds()
-            ) as reply:
+            with opener.open(request, timeout=self.settings.timeout.total_seconds()) as reply:
                 status, reason = reply.status, reply.reason
         except (OSError, HTTPException) as error:
             cause = getattr(error, "reason", error)
             raise PluginError(f"{url} cannot be reached: {cause}") from None
         if status != 200:
             raise PluginError(f"{url} answered {status}: {reason}")
-
-    def _opener(self) -> urllib.request.OpenerDirector:
-        # Without a handler for redirects, a token cannot be led elsewhere.
-        opener = urllib.request.OpenerDirector()
-        if urlsplit(self.settings.url).scheme == "http":
-            opener.add_handler(urllib.request.HTTPHandler())
-            return opener
-        try:
-            context = ssl.create_default_context(cafile=self.settings.ca_file)
-        except OSError as error:
-            raise PluginError(f"ca_file cannot be used: {error}") from None
-        opener.add_handler(urllib.request.HTTPSHandler(context=context))
-        return opener
-
-    def _authorization(self) -> dict[str, str]:
-        if self.settings.token_file:
-            token = read_secret("token_file", self.settings.token_file)
-            if not (token.isascii() and token.isprintable()):
-                raise PluginError("token_file must hold one line of plain text")
-            return {"Authorization": f"Bearer {token}"}
-        if self.settings.password_file:
-            password = read_secret("password_file", self.settings.password_file)
-            pair = f"{self.settings.username}:{password}".encode()
-            return {"Authorization": f"Basic {b64encode(pair).decode()}"}
-        return {}
 
 
 def _ending(alert: dict[str, Any], end: datetime) -> dict[str, Any]:

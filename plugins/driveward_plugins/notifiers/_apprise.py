@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from driveward.plugin import Alert, Notifier, NotifierSettings, PluginError
+from driveward_plugins._secrets import read_secret
 from driveward_plugins.notifiers._news import News, Told, as_told, compare, subject
-from driveward_plugins.notifiers._secrets import read_secret
 
 _MOST_LINES = 20
 

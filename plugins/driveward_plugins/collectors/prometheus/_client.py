@@ -3,20 +3,18 @@
 import gzip
 import json
 import math
-import ssl
 import threading
 import urllib.request
 import zlib
-from base64 import b64encode
 from collections.abc import Mapping
 from contextlib import suppress
 from http.client import HTTPException
-from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.error import HTTPError
 from urllib.parse import urlencode
 
 from driveward.plugin import PluginError
+from driveward_plugins._login import authorization, opener_for
 from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
 
 _MOST_BYTES = 256 * 2**20
@@ -46,10 +44,7 @@ class Client:
         self.gaps: list[str] = []
         self._settings, self._stop = settings, stop
         self._headers = _headers(settings)
-        # Without a handler for redirects, a token cannot be led elsewhere.
-        self._opener = urllib.request.OpenerDirector()
-        self._opener.add_handler(urllib.request.HTTPHandler())
-        self._opener.add_handler(urllib.request.HTTPSHandler(context=_tls(settings)))
+        self._opener = opener_for(settings.url, settings)
 
     def instant(self, query: str) -> list[Track]:
         return self._ask("query", {"query": query})
@@ -116,31 +111,4 @@ def _headers(settings: PrometheusSettings) -> dict[str, str]:
     headers = {"Accept-Encoding": "gzip"}
     if settings.tenant:
         headers["X-Scope-OrgID"] = settings.tenant
-    if settings.token_file:
-        headers["Authorization"] = f"Bearer {_secret(settings.token_file)}"
-    elif settings.password_file:
-        pair = f"{settings.username}:{_secret(settings.password_file)}"
-        headers["Authorization"] = f"Basic {b64encode(pair.encode()).decode()}"
-    return headers
-
-
-def _secret(file: Path) -> str:
-    try:
-        secret = file.read_text(encoding="utf-8-sig", errors="replace").strip()
-    except OSError as error:
-        raise PluginError(f"{file}: {error.strerror}") from None
-    if not (secret and secret.isascii() and secret.isprintable()):
-        raise PluginError(f"{file} must hold one line of plain text")
-    return secret
-
-
-def _tls(settings: PrometheusSettings) -> ssl.SSLContext | None:
-    if not settings.url.startswith("https"):
-        return None
-    try:
-        context = ssl.create_default_context(cafile=settings.ca_file)
-        if settings.cert_file:
-            context.load_cert_chain(settings.cert_file, settings.key_file, password="")
-    except OSError as error:
-        raise PluginError(f"ca_file, cert_file or key_file cannot be used: {error}") from None
-    return context
+    return headers | authorization(settings)

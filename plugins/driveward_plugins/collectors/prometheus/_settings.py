@@ -1,15 +1,15 @@
 import re
 from datetime import timedelta
-from pathlib import Path
 from typing import Self
 from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
 from driveward.plugin import CollectorSettings, Duration
+from driveward_plugins._login import Login
 
 
-class PrometheusSettings(CollectorSettings):
+class PrometheusSettings(CollectorSettings, Login):
     url: str
     interval: Duration = timedelta(minutes=5)
     labels: dict[str, str] = Field(default_factory=dict)
@@ -20,12 +20,6 @@ class PrometheusSettings(CollectorSettings):
     retries: int = Field(3, ge=0, le=10)
     drives_per_query: int = Field(2000, ge=1)
     tenant: str = Field("", pattern=r"^[ -~]*$")
-    token_file: Path | None = None
-    username: str = ""
-    password_file: Path | None = None
-    ca_file: Path | None = None
-    cert_file: Path | None = None
-    key_file: Path | None = None
 
     @field_validator("url")
     @classmethod
@@ -44,12 +38,8 @@ class PrometheusSettings(CollectorSettings):
         return labels
 
     @model_validator(mode="after")
-    def _credentials_are_whole(self) -> Self:
+    def _url_has_no_password(self) -> Self:
         # Checked here, where the message does not repeat the value.
         if "@" in urlsplit(self.url).netloc:
             raise ValueError("keep the password out of url: use username and password_file")
-        if bool(self.username) != bool(self.password_file):
-            raise ValueError("give both username and password_file, or neither")
-        if self.key_file and not self.cert_file:
-            raise ValueError("key_file needs cert_file")
         return self
