@@ -81,3 +81,8 @@ def test_every_captured_group_has_the_drives_and_serial_numbers_that_its_file_li
             assert all(serial in text for serial in found.values())
     assert groups > 100
     assert numbers > 40
+
+
+def test_json_that_is_cut_short_is_not_taken_for_a_missing_j():
+    with pytest.raises(ValueError, match="JSON that is broken at line 2"):
+        read_replies('{"Controllers": [\n{"Command Status": ')

@@ -32,7 +32,9 @@ def read_replies(output: str) -> list[Reply]:
         document, _ = json.JSONDecoder().raw_decode(output, output.index("{"))
         if _is_shallow(document):
             return [_reply(each) for each in document["Controllers"]]
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError) as error:
+        if isinstance(error, json.JSONDecodeError) and '"Controllers"' in output:
+            raise ValueError(f"printed JSON that is broken at line {error.lineno}") from None
         raise ValueError(
             f"printed no JSON, but {last_line(output)}; add J to its command"
         ) from None
