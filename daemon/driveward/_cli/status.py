@@ -1,5 +1,6 @@
 """`status`."""
 
+import os
 import tempfile
 import threading
 from collections.abc import Collection, Iterator
@@ -17,6 +18,7 @@ from driveward._store.database import open_store, revision
 from driveward._store.lock import daemon_is_running
 
 _ROWS_FOR_A_PERSON = 1000
+_LEAST_FREE_BYTES = 2**20
 
 
 @command()
@@ -48,6 +50,20 @@ def status(context: Context, drive: str | None, arrays: bool, limit: int | None)
         click.echo(f"warning: {part}: {fault}", err=True)
     if not running:
         click.echo("warning: the daemon is not running; states are as of its last poll", err=True)
+    elif trouble := _disk_trouble(state_dir):
+        click.echo(
+            f"warning: {state_dir} is {trouble}, so these states may be out of date; "
+            "the daemon's metrics and log are current",
+            err=True,
+        )
+
+
+def _disk_trouble(state_dir: Path) -> str:
+    """The faults that the daemon cannot write down."""
+    disk = os.statvfs(state_dir)
+    if disk.f_flag & os.ST_RDONLY:
+        return "read-only"
+    return "full" if disk.f_bavail * disk.f_frsize < _LEAST_FREE_BYTES else ""
 
 
 def _show_fleet(context: Context, report: Report, limit: int | None) -> None:

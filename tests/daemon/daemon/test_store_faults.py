@@ -1,7 +1,9 @@
 """Whatever befalls the store, a drive that fails meanwhile shows, and so does the fault."""
 
+import os
 import sqlite3
 from contextlib import ExitStack, closing, contextmanager
+from types import SimpleNamespace
 
 import pytest
 
@@ -87,6 +89,19 @@ def test_health_is_served_through_a_fault_and_stored_after_it(host, start, monke
     assert (metrics.states["A"], metrics.value("store_success")) == ("failed", 1)
     assert daemon.keeper.folder == host.state_dir
     assert [event["kind"] for event in host.json("status", "A")[0]["events"]] == ["failure"]
+
+
+@pytest.mark.parametrize(
+    ("free_blocks", "flags", "trouble"), [(0, 0, "full"), (10**6, os.ST_RDONLY, "read-only")]
+)
+def test_status_warns_of_a_disk_on_which_the_daemon_can_leave_no_word(
+    host, start, monkeypatch, free_blocks, flags, trouble
+):
+    start().round()
+    assert host.ask("status").stderr == ""
+    disk = SimpleNamespace(f_flag=flags, f_bavail=free_blocks, f_frsize=4096)
+    monkeypatch.setattr(os, "statvfs", lambda path: disk)
+    assert f"is {trouble}, so these states may be out of date" in host.ask("status").stderr
 
 
 def test_the_daemon_starts_on_a_read_only_store_and_leaves_nothing_behind(host, start):
