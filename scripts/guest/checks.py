@@ -186,7 +186,9 @@ def removes_the_program_and_keeps_the_history():
     assert show("driveward", "LoadState") == "not-found"
     assert Path("/var/lib/driveward/driveward.db").exists()
     run(f"{INSTALL} --remove --purge")
-    assert run("find /etc /opt /usr/local /var/lib -name '*driveward*'") == ""
+    # The rules in /etc/prometheus are the operator's own copy.
+    places = "/etc /opt /usr/local /var/lib -path /etc/prometheus -prune -o"
+    assert (left := run(f"find {places} -name '*driveward*' -print")) == "", left
 
 
 CHECKS = [
