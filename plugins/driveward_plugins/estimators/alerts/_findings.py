@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import numpy as np
 
 from driveward.plugin import Alert, DriveKind, Drives, DriveState, Findings, Snapshot
+from driveward_plugins.estimators._labels import drive_labels
 from driveward_plugins.estimators.alerts._growth import growth
 from driveward_plugins.estimators.alerts._plugin import NEW_DEFECTS, WEAR_ACCEPTED, AlertsSettings
 from driveward_plugins.estimators.lifetime import _wording as wording
@@ -114,11 +115,6 @@ def _each(name: str, drives: Drives, which: Mask, tell: Callable[[int], str]) ->
         yield Alert(
             name=name,
             severity="warning",
-            labels={
-                "drive": drive,
-                "host": host,
-                "model": drives.model[row],
-                "serial": drives.serial[row],
-            },
+            labels=drive_labels(drives, row),
             summary=f"{drive} on {host} {tell(row)}.",
         )

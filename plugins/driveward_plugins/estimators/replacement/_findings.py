@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from driveward.plugin import Alert, Drives, Findings, Snapshot
+from driveward_plugins.estimators._labels import drive_labels
 from driveward_plugins.estimators.lifetime import _wording as wording
 from driveward_plugins.estimators.lifetime.curve import Bounds
 from driveward_plugins.estimators.replacement._dates import Advice, Cause, set_dates
@@ -83,11 +84,6 @@ def _alert(drives: Drives, row: int, due: float, why: str) -> Alert:
     return Alert(
         name="DrivewardReplacementDue",
         severity="warning",
-        labels={
-            "drive": name,
-            "host": host,
-            "model": drives.model[row],
-            "serial": drives.serial[row],
-        },
+        labels=drive_labels(drives, row),
         summary=f"Replace {name} on {host} by {wording.date(due)}. {why}",
     )
