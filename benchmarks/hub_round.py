@@ -45,14 +45,18 @@ def fleet(numbers: range) -> Iterator[Observation]:
         for step in range(12 if pace else 1):
             counters = clean | {"reallocated_sectors": int(step * pace)}
             yield PastReading(drive=drive, age_hours=age * step / 12, counters=counters)
+        running = {
+            "temperature_celsius": 30 + number % 9,
+            "power_cycles": age // 900,
+            "head_flying_hours": age - number % 100,
+        }
         yield Reading(
             drive=drive,
             host=f"host{number // BAYS}",
             device=f"/dev/bay{number % BAYS}",
             health_passed=True,
             power_on_hours=age,
-            counters=counters
-            | {"temperature_celsius": 30 + number % 9, "power_cycles": age // 900},
+            counters=counters | running,
         )
         if random.random() < 1 / 25:
             gone = Drive(model=model, serial=f"F{number:08}")

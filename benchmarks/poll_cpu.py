@@ -27,7 +27,8 @@ from prometheus_client import CollectorRegistry, generate_latest
 from driveward._config import ConfigSource
 from driveward._daemon.board import Board
 from driveward._daemon.jobs import Jobs
-from driveward._export.metrics import fleet_samples, render
+from driveward._export.drive_samples import drive_samples
+from driveward._export.metrics import render
 from driveward._registry import load_setup
 from driveward._store.database import open_store
 from driveward._store.fleet import read_fleet
@@ -112,7 +113,7 @@ def driveward(folder: Path, name: str, settings: str = "") -> tuple[Jobs, Callab
         jobs.collect("smartctl")
         jobs.collect("pysmart")
         with open_store(setup.config.state_dir) as db:
-            page = render(fleet_samples(read_fleet(db, host="bench", retired_since=0)))
+            page = render(drive_samples(read_fleet(db, host="bench", retired_since=0)))
         assert page.count(b"\ndriveward_drive_health_passed{") == DRIVES
 
     return jobs, poll

@@ -1,7 +1,7 @@
 """Lengths of time as people write them: `30s`, `1h30m`, `5y`."""
 
 import re
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 HOUR = 3600.0
 DAY = 24 * HOUR
@@ -33,3 +33,7 @@ def format_duration(seconds: float) -> str:
                 f"{count:.1f} {unit}" if unit == "years" and count < 20 else f"{count:.0f} {unit}"
             )
     return f"{seconds:.3g} s"
+
+
+def format_date(moment: float) -> str:
+    return datetime.fromtimestamp(moment, UTC).date().isoformat()

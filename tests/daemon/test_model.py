@@ -2,8 +2,7 @@ import math
 
 import pytest
 
-from driveward._export.samples import expand
-from driveward.plugin import Drive, Metric, PluginError, Reading, format_chance, model_key
+from driveward.plugin import Drive, Reading, format_chance, model_key
 
 
 @pytest.mark.parametrize(
@@ -28,19 +27,6 @@ def test_spellings_of_a_model_have_one_key(key, spellings):
 def test_a_counter_that_is_not_a_number_is_refused_where_it_is_made():
     with pytest.raises(ValueError, match="leave out"):
         Reading(device="d", drive=Drive(model="m", serial="s"), counters={"x": math.nan})
-
-
-METRIC = Metric("a_value", "A value.", ("drive", "bound"))
-
-
-def test_what_is_not_finite_is_absent_and_never_zero():
-    series = METRIC.series([0.0, math.nan, math.inf], drive=["a", "b", "c"], bound="lower")
-    assert expand([series], [METRIC]) == {METRIC: {("a", "lower"): 0.0}}
-
-
-def test_columns_of_different_lengths_are_refused():
-    with pytest.raises(PluginError, match=r"lengths \[1, 2\]"):
-        expand([METRIC.series([1, 2], drive=["a"], bound="x")], [METRIC])
 
 
 @pytest.mark.parametrize(

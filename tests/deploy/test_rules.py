@@ -181,7 +181,7 @@ def test_the_daemon_and_the_rules_raise_the_same_alerts_on_the_same_fleet(host, 
     # promtool's clock starts at zero. Without the time of a round, the daemon counts as silent.
     own = 'driveward_plugin_success{plugin="log"} 0\ndriveward_build_info 1\n'
     own += "driveward_store_success 0\n"
-    samples = Metrics.of(last.metrics.extended(own.encode())).samples
+    samples = Metrics.of(last.metrics.extended([own.encode()])).samples
     series = [
         {
             "series": selector(s.name, s.labels),

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 
 from driveward._config import ConfigSource
-from driveward._export.samples import expand
+from driveward._export.samples import expand, find, to_rows
 from driveward._registry import load_setup
 from driveward._store import advice
 from driveward._store.database import writing
@@ -65,7 +65,8 @@ class Advised:
         advice.remember(bench.db, dates, bench.now)
 
     def rows(self, metric):
-        return next((v for m, v in self.samples.items() if m.name == f"driveward_{metric}"), {})
+        _, blocks = find(self.samples, f"driveward_{metric}") or (None, ())
+        return dict(to_rows(blocks))
 
     def value(self, metric, subject, *labels):
         return self.rows(metric).get((self._names.get(subject, subject), *labels))

@@ -5,7 +5,8 @@ from driveward._store.database import writing
 from driveward._store.fleet import read_fleet
 from driveward._store.history import History
 from driveward._store.intake import store_run
-from driveward._store.snapshot import read_lifetimes, take_snapshot
+from driveward._store.lifetimes import read_lifetimes
+from driveward._store.snapshot import take_snapshot
 from driveward.plugin import Drive, Lifetime, Reading
 
 START = 1_800_000_000.0

@@ -1,5 +1,6 @@
 """`status`."""
 
+import json
 import os
 import tempfile
 import threading
@@ -11,7 +12,7 @@ import click
 
 from driveward._cli.context import Context, command
 from driveward._errors import InputError, StoreError
-from driveward._export.report import DriveReport, drive_past
+from driveward._export.drive_table import DriveReport, drive_past
 from driveward._export.report_file import Query, Report, load_faults, open_report
 from driveward._store import drives
 from driveward._store.database import open_store, revision
@@ -68,8 +69,8 @@ def _disk_trouble(state_dir: Path) -> str:
 
 def _show_fleet(context: Context, report: Report, limit: int | None) -> None:
     if context.json:
-        for text in report.texts("drives", Query(limit=limit)):
-            click.echo(text)
+        for drive in report.rows("drives", Query(limit=limit)):
+            click.echo(json.dumps(drive))
         return
 
     from driveward._cli.array_views import show_arrays

@@ -10,8 +10,8 @@ import click
 from rich.text import Text
 
 from driveward._cli.output import print_table
-from driveward._durations import HOUR, YEAR, format_duration
-from driveward._export.report import DriveReport, format_date
+from driveward._durations import HOUR, YEAR, format_date, format_duration
+from driveward._export.drive_table import DriveReport
 from driveward._export.report_file import Summary
 from driveward._model.observations import DriveState
 from driveward._text import format_chance

@@ -11,8 +11,9 @@ from driveward._daemon.outcome import Outcome, log_change
 from driveward._export.exposition import Exposition
 from driveward._export.metrics import render
 from driveward._export.report_file import save_faults
-from driveward._export.samples import Samples
+from driveward._export.samples import Labels, Samples, from_rows
 from driveward._model import core_metrics as core
+from driveward._model.findings import Metric
 
 log = logging.getLogger("driveward")
 
@@ -80,7 +81,7 @@ class Board:
 
     def _render(self) -> None:
         findings = self.round.metrics if self.round else Exposition()
-        own = b"".join([*self._collected.values(), render(self._own_samples())])
+        own = [*self._collected.values(), render(self._own_samples())]
         self.exposition = findings.extended(own)
         self._publish_faults()
         self.ready = self.round is not None
@@ -104,7 +105,7 @@ class Board:
 
     def _own_samples(self) -> Samples:
         outcomes = sorted(self._outcomes.items())
-        return {
+        rows: dict[Metric, dict[Labels, float]] = {
             core.BUILD_INFO: {(__version__,): 1},
             core.LAST_ROUND: {(): self.round.time} if self.round else {},
             core.RELOAD_SUCCESS: {(): self._reloaded},
@@ -116,3 +117,4 @@ class Board:
                 if outcome.seconds is not None
             },
         }
+        return {metric: from_rows(its_rows) for metric, its_rows in rows.items()}

@@ -13,7 +13,7 @@ from starlette.routing import Route
 
 from driveward import __version__
 from driveward._errors import InputError, StoreError
-from driveward._export.report import drive_past
+from driveward._export.drive_table import drive_past
 from driveward._export.report_file import STALE_AFTER_SECONDS, Query, Report, open_report
 from driveward._export.site import Site
 from driveward._model.observations import DriveState
@@ -104,7 +104,8 @@ def _table(request: Request, report: Report) -> str:
             f"or failed. It has {', '.join(sorted(report.tables))}",
         )
     query = _query(request, table)
-    texts = list(report.texts(table, query))
+    # Row by row, since one long call would hold the interpreter, which a scrape needs.
+    texts = list(map(json.dumps, report.rows(table, query)))
     # A search that ran out of rows has counted them, which spares a second pass over the fleet.
     ran_out = len(texts) != query.limit and (texts or not query.offset)
     head = {
@@ -113,7 +114,6 @@ def _table(request: Request, report: Report) -> str:
         "offset": query.offset,
         "limit": query.limit,
     }
-    # The rows are JSON already. Parsing them would hold the interpreter, which a scrape needs.
     return f'{json.dumps(head)[:-1]}, "items": [{",".join(texts)}]}}'
 
 

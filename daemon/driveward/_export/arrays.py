@@ -4,14 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from driveward._export.samples import Rows, Samples
+from driveward._export.samples import Labels, Samples, by_subject, from_rows
+from driveward._export.tables import Table
 from driveward._model import core_metrics as core
 from driveward._model.arrays import Array, ArrayState, MemberState, WatchedArray
 from driveward._model.findings import Alert, Metric
 
 ArrayReport = dict[str, Any]
 
-ARRAY_SEARCH_KEYS = ("array", "host", "kind", "level", "state")
+_SEARCHED = ("array", "host", "kind", "level", "state")
 
 # The report's keys, and the public series that each is read from.
 _LOSSES: dict[str, tuple[str, ...]] = {
@@ -31,7 +32,7 @@ _GRAVEST_FIRST = (
 
 def array_samples(arrays: Iterable[WatchedArray], names: Mapping[int, str]) -> Samples:
     """`names` are the drives', by id."""
-    samples: dict[Metric, Rows] = defaultdict(dict)
+    samples: dict[Metric, dict[Labels, float]] = defaultdict(dict)
     for watched in arrays:
         name, array = watched.name, watched.array
         samples[core.ARRAY_INFO][name, array.host, array.kind, array.level] = 1
@@ -45,12 +46,12 @@ def array_samples(arrays: Iterable[WatchedArray], names: Mapping[int, str]) -> S
         for member in _members(watched, names):
             labels = (member[label] for label in core.ARRAY_MEMBER.labels[1:])
             samples[core.ARRAY_MEMBER][name, *labels] = 1
-    return samples
+    return {metric: from_rows(rows) for metric, rows in samples.items()}
 
 
-def report_arrays(
+def array_table(
     arrays: Iterable[WatchedArray], names: Mapping[int, str], samples: Samples
-) -> list[ArrayReport]:
+) -> Table:
     losses = _losses(samples)
     reports = [
         {
@@ -68,12 +69,10 @@ def report_arrays(
         }
         for each in arrays
     ]
-    return sorted(reports, key=_worst_first)
+    return Table.of(sorted(reports, key=_worst_first), _SEARCHED)
 
 
-def report_groups(
-    arrays: Iterable[WatchedArray], samples: Samples, *, simulated: bool
-) -> list[ArrayReport]:
+def group_table(arrays: Iterable[WatchedArray], samples: Samples, *, simulated: bool) -> Table:
     """What has a chance of loss without being an array: the groups that the config declares."""
     found = {each.name for each in arrays}
     reports = [
@@ -81,7 +80,7 @@ def report_groups(
         for name, losses in _losses(samples).items()
         if name not in found
     ]
-    return sorted(reports, key=_likeliest_loss_first)
+    return Table.of(sorted(reports, key=_likeliest_loss_first))
 
 
 def summarise(array: Array) -> str:
@@ -110,13 +109,10 @@ def degraded_alerts(arrays: Sequence[WatchedArray]) -> list[Alert]:
 
 
 def _losses(samples: Samples) -> defaultdict[str, ArrayReport]:
-    key_of = {series: key for key, series in _LOSSES.items()}
     losses = defaultdict[str, ArrayReport](lambda: dict.fromkeys(_LOSSES))
-    for metric, rows in samples.items():
-        if metric.labels[:1] == ("array",):
-            for (array, *labels), value in rows.items():
-                if key := key_of.get((metric.name, *labels)):
-                    losses[array][key] = value
+    for key, series in _LOSSES.items():
+        for array, value in by_subject(samples, *series).items():
+            losses[array][key] = value
     return losses
 
 

@@ -4,9 +4,10 @@ A round's text can run to gigabytes, and the few lines after it change with ever
 worker compresses the round once, and the daemon adds its lines to that open deflate stream.
 """
 
+import io
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 _GZIP_HEADER = b"\x1f\x8b\x08\0\0\0\0\0\0\xff"
@@ -23,13 +24,15 @@ class Exposition:
     size: int = 0
     crc: int = 0
 
-    def extended(self, text: bytes) -> "Exposition":
-        packer = zlib.compressobj(level=1, wbits=_RAW)
-        packed = packer.compress(text) + packer.flush(zlib.Z_SYNC_FLUSH)
-        pieces = (packed[at : at + _PIECE_BYTES] for at in range(0, len(packed), _PIECE_BYTES))
-        return Exposition(
-            (*self.blocks, *pieces), self.size + len(text), zlib.crc32(text, self.crc)
-        )
+    def extended(self, texts: Iterable[bytes]) -> "Exposition":
+        packer, size, crc = zlib.compressobj(level=1, wbits=_RAW), self.size, self.crc
+        packed = io.BytesIO()
+        for text in texts:
+            packed.write(packer.compress(text))
+            size, crc = size + len(text), zlib.crc32(text, crc)
+        packed.write(packer.flush(zlib.Z_SYNC_FLUSH))
+        packed.seek(0)
+        return Exposition((*self.blocks, *iter(lambda: packed.read(_PIECE_BYTES), b"")), size, crc)
 
     def gzipped(self) -> list[bytes]:
         """One gzip member: not every client reads past the first."""

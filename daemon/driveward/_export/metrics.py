@@ -1,10 +1,6 @@
-"""The Prometheus exposition."""
+"""Samples in Prometheus's text format."""
 
-import re
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import chain, repeat
-from operator import itemgetter
+from collections.abc import Iterator, Sequence
 
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
@@ -12,18 +8,13 @@ from prometheus_client.metrics_core import Metric as Family
 from prometheus_client.registry import Collector
 from pydantic_core import to_json
 
-from driveward._durations import HOUR
-from driveward._export.samples import Rows, Samples
-from driveward._model import core_metrics as core
-from driveward._model.counters import COUNTER_METRICS
+from driveward._export.samples import Block, Samples
 from driveward._model.findings import Metric
-from driveward._model.observations import DriveState
-from driveward._model.status import DriveStatus
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
-_ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
-_SPECIAL = re.compile(r'[\\"\n]')
+_ESCAPES = {"\\": r"\\", '"': r"\"", "\n": r"\n"}
+_LINES_AT_ONCE = 2000
 
 
 def render(samples: Samples) -> bytes:
@@ -31,78 +22,40 @@ def render(samples: Samples) -> bytes:
 
 
 def render_parts(samples: Samples) -> Iterator[bytes]:
-    """A metric at a time. The client library writes the heads: its rows take ten times as long."""
-    for metric, rows in samples.items():
-        if rows:
-            yield generate_latest(_Head(metric)) + _lines(metric, rows).encode(errors="replace")
+    """The client library writes the heads. Its lines of samples would take far longer."""
+    for metric, blocks in samples.items():
+        if any(block.values for block in blocks):
+            yield generate_latest(_Head(metric))
+        for block in blocks:
+            for start in range(0, len(block.values), _LINES_AT_ONCE):
+                rows = slice(start, start + _LINES_AT_ONCE)
+                yield _lines(metric, block, rows).encode(errors="replace")
 
 
-def only_of(drives: Collection[str], samples: Samples) -> Samples:
-    """Without the series of the other drives."""
-    return {
-        metric: {key: value for key, value in rows.items() if key[0] in drives}
-        if metric.labels[:1] == ("drive",)
-        else rows
-        for metric, rows in samples.items()
-    }
+def _lines(metric: Metric, block: Block, rows: slice) -> str:
+    """Whole columns are set into a repeated template, so that no Python runs for each line."""
+    template, columns = [metric.name], []
+    for at, (name, label) in enumerate(zip(metric.labels, block.labels, strict=True)):
+        template[-1] += f'{"," if at else "{"}{name}="'
+        if isinstance(label, str):
+            template[-1] += _escaped([label])[0] + '"'
+        else:
+            template += ["", '"']
+            columns.append(_escaped(label[rows]))
+    template[-1] += "} " if metric.labels else " "
+    template += ["", "\n"]
+    columns.append(to_json(list(map(float, block.values[rows]))).decode()[1:-1].split(","))
+    pieces = template * len(columns[-1])
+    for at, column in enumerate(columns):
+        pieces[2 * at + 1 :: len(template)] = column
+    return "".join(pieces)
 
 
-def fleet_samples(fleet: Sequence[DriveStatus]) -> Samples:
-    keyed = [((drive.name,), drive) for drive in fleet]
-    current = [(key, drive) for key, drive in keyed if drive.current]
-    samples: dict[Metric, Rows] = {
-        core.DRIVE_INFO: {
-            (d.name, d.host, d.devices[0], d.model, d.serial, d.kind): 1 for d in fleet
-        },
-        core.DRIVE_STATE: {(d.name, d.state): 1 for d in fleet},
-        core.DRIVE_SIMULATED: {key: 1 for key, d in keyed if d.simulated},
-        core.DRIVE_WEAK_IDENTITY: {key: 1 for key, d in keyed if d.weak_identity},
-        core.DRIVE_READ_AT: {key: d.read_at for key, d in keyed if d.read_at is not None},
-        core.DRIVE_HEALTH_PASSED: {
-            key: d.health_passed for key, d in current if d.health_passed is not None
-        },
-        core.DRIVE_AGE: {key: d.age_hours * HOUR for key, d in current if d.age_hours is not None},
-        core.DRIVE_EVENT: {
-            (d.name, event.kind): d.watched_since if event.time is None else event.time
-            for d in fleet
-            for event in (d.failure, d.replacement, d.acknowledgement)
-            if event
-        },
-        core.DRIVE_FAILURE_AGE: {
-            key: d.failure.age_hours * HOUR
-            for key, d in keyed
-            if d.failure and d.failure.age_hours is not None
-        },
-        core.DRIVE_INCIDENTS: {
-            (d.name, kind): count.total for d in fleet for kind, count in d.incidents.items()
-        },
-    }
-    return samples | _counters(current)
-
-
-def _lines(metric: Metric, rows: Rows) -> str:
-    """Woven from whole columns, so that no Python runs for each line."""
-    columns: list[Iterable[str]] = []
-    before = metric.name + "{"
-    for at, label in enumerate(metric.labels):
-        texts = list(map(itemgetter(at), rows))
-        if _SPECIAL.search("".join(texts)):
-            texts = [text.translate(_ESCAPES) for text in texts]
-        columns += [repeat(f'{before}{label}="'), texts]
-        before = '",'
-    numbers = to_json(list(map(float, rows.values()))).decode().strip("[]").split(",")
-    columns += [repeat('"} ' if metric.labels else f"{metric.name} "), numbers, repeat("\n")]
-    return "".join(chain.from_iterable(zip(*columns, strict=False)))
-
-
-def _counters(current: Sequence[tuple[tuple[str], DriveStatus]]) -> dict[Metric, Rows]:
-    by_name: dict[str, Rows] = defaultdict(dict)
-    for key, drive in current:
-        for name, value in drive.counters.items():
-            by_name[name][key] = value
-        if drive.presence is DriveState.ASLEEP:  # Its counters stand still, but it cools down.
-            by_name["temperature_celsius"].pop(key, None)
-    return {metric: by_name[name] for name, metric in COUNTER_METRICS.items()}
+def _escaped(texts: Sequence[str]) -> Sequence[str]:
+    if not any(map("".join(texts).__contains__, _ESCAPES)):
+        return texts
+    table = str.maketrans(_ESCAPES)
+    return [text.translate(table) for text in texts]
 
 
 class _Head(Collector):

@@ -5,16 +5,18 @@ The file is never changed, only replaced, so a reader needs no lock and sees one
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import count, repeat
 from pathlib import Path
 from typing import Any
 
 from driveward._durations import HOUR
 from driveward._errors import StoreError
-from driveward._export.tables import Entry
+from driveward._export.tables import Table
+from driveward._store.bulk import insert
 
 STALE_AFTER_SECONDS = 2 * HOUR
 """There is a round at least every hour."""
@@ -23,16 +25,17 @@ _FILE_NAME = "report.db"
 _DRAFT_NAME = "report.db.new"
 _FAULTS_NAME = "faults.json"
 
-# A table is a run of ids, so that a page of it costs the same at any depth. The JSON is kept
-# apart, so that a search reads a tenth of the file.
+# A table is a run of entries, so that a page of it costs the same at any depth. A row's values
+# are kept apart, so that a search reads little of the file, and its keys once for the table.
 _SCHEMA = """
+    PRAGMA page_size = 16384;
     PRAGMA journal_mode = OFF;
     PRAGMA synchronous = OFF;
     PRAGMA temp_store = MEMORY;
     CREATE TABLE summary (json TEXT NOT NULL);
-    CREATE TABLE runs (name TEXT PRIMARY KEY, start INTEGER NOT NULL, stop INTEGER NOT NULL);
-    CREATE TABLE entries (id INTEGER PRIMARY KEY, name TEXT NOT NULL, state TEXT, words TEXT);
-    CREATE TABLE bodies (id INTEGER PRIMARY KEY, json TEXT NOT NULL);
+    CREATE TABLE runs (name TEXT PRIMARY KEY, keys TEXT, start INTEGER, stop INTEGER);
+    CREATE TABLE entries (id INTEGER PRIMARY KEY, name TEXT, state TEXT, words TEXT, body INTEGER);
+    CREATE TABLE bodies (id INTEGER PRIMARY KEY, json BLOB);
 """
 
 
@@ -70,7 +73,8 @@ class Report:
 
     @cached_property
     def tables(self) -> dict[str, range]:
-        return {name: range(*ends) for name, *ends in self._db.execute("SELECT * FROM runs")}
+        runs = self._db.execute("SELECT name, start, stop FROM runs")
+        return {name: range(start, stop) for name, start, stop in runs}
 
     def count(self, table: str, query: Query) -> int:
         """Before the offset and the limit."""
@@ -81,22 +85,18 @@ class Report:
         sql = f"SELECT count(*) FROM entries WHERE id >= ? AND id < ? {tests}"
         return int(self._db.execute(sql, [ids.start, ids.stop, *values]).fetchone()[0])
 
-    def texts(self, table: str, query: Query = EVERYTHING) -> Iterator[str]:
-        """Each row as JSON, in the table's order."""
+    def rows(self, table: str, query: Query = EVERYTHING) -> Iterator[dict[str, Any]]:
+        (listed,) = self._db.execute("SELECT keys FROM runs WHERE name = ?", [table]).fetchone()
+        keys = json.loads(listed)
         tests, values = _filters(query)
         ids = self.tables[table]
         start, skip = (ids.start, query.offset) if tests else (ids.start + query.offset, 0)
         found = self._db.execute(
-            f"""SELECT json FROM bodies WHERE id IN (
-                    SELECT id FROM entries WHERE id >= ? AND id < ? {tests}
-                    ORDER BY id LIMIT ? OFFSET ?)
-                ORDER BY id""",
+            f"""SELECT (SELECT json FROM bodies WHERE bodies.id = body) FROM entries
+                WHERE id >= ? AND id < ? {tests} ORDER BY id LIMIT ? OFFSET ?""",
             [start, ids.stop, *values, -1 if query.limit is None else query.limit, skip],
         )
-        return (text for (text,) in found)
-
-    def rows(self, table: str, query: Query = EVERYTHING) -> Iterator[dict[str, Any]]:
-        return map(json.loads, self.texts(table, query))
+        return (dict(zip(keys, json.loads(body), strict=True)) for (body,) in found)
 
 
 @contextmanager
@@ -109,14 +109,16 @@ def open_report(folder: Path) -> Iterator[Report]:
         raise StoreError(f"{path}: {error}") from error
 
 
-def save_report(folder: Path, summary: Summary, tables: Mapping[str, Iterable[Entry]]) -> None:
+def save_report(folder: Path, summary: Summary, tables: Mapping[str, Table]) -> None:
     draft = folder / _DRAFT_NAME
     try:
         draft.unlink(missing_ok=True)
         with closing(sqlite3.connect(draft)) as db, db:
             db.executescript(_SCHEMA)
             db.execute("INSERT INTO summary VALUES (?)", [json.dumps(asdict(summary))])
-            _fill(db, tables)
+            start = 1  # As SQLite counts.
+            for name, table in tables.items():
+                start = _add(db, name, table, start)
             db.execute("CREATE INDEX entries_by_name ON entries (name)")
         draft.replace(folder / _FILE_NAME)
     except (OSError, sqlite3.DatabaseError) as error:
@@ -145,15 +147,28 @@ def load_faults(folder: Path) -> dict[str, str]:
         return {}
 
 
-def _fill(db: sqlite3.Connection, tables: Mapping[str, Iterable[Entry]]) -> None:
-    at = 0
-    for table, entries in tables.items():
-        start = at
-        for name, state, words, text in entries:
-            db.execute("INSERT INTO entries VALUES (?, ?, ?, ?)", (at, name, state, words))
-            db.execute("INSERT INTO bodies VALUES (?, ?)", (at, text))
-            at += 1
-        db.execute("INSERT INTO runs VALUES (?, ?, ?)", (table, start, at))
+def _add(db: sqlite3.Connection, name: str, table: Table, start: int) -> int:
+    """Returns the id at which the next table starts."""
+    from pydantic_core import to_json  # `status` only reads, and starts sooner without it.
+
+    columns, stop = table.columns, start + len(table.order)
+    keys = json.dumps(list(columns))
+    db.execute("INSERT INTO runs VALUES (?, ?, ?, ?)", (name, keys, start, stop))
+    if not table.order:
+        return stop
+
+    def texts(key: str) -> Iterator[str]:
+        return (value if isinstance(value, str) else "" for value in columns[key])
+
+    words = map(" ".join, zip(*map(texts, table.searched), strict=True))
+    names = map(str, next(iter(columns.values())))
+    states = texts("state") if "state" in columns else repeat("")
+    entries = list(zip(names, states, map(str.casefold, words), count(start)))
+    listed = list(map(entries.__getitem__, table.order))
+    insert(db, "entries", ("name", "state", "words", "body"), listed)
+    bodies = map(partial(to_json, inf_nan_mode="null"), zip(*columns.values(), strict=True))
+    db.executemany("INSERT INTO bodies VALUES (?, ?)", enumerate(bodies, start))
+    return stop
 
 
 def _filters(query: Query) -> tuple[str, list[str]]:

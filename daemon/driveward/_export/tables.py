@@ -1,32 +1,43 @@
-"""Tables as checked rows of JSON, ready to be stored and served."""
+"""Tables as checked columns of plain values, ready to be stored and served."""
 
 import math
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
-
-from pydantic_core import to_json
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from driveward._errors import PluginError
 from driveward._text import printable
+
+Columns = Mapping[str, Sequence[Any]]
 
 _NAME = re.compile(r"[a-z][a-z0-9_]*")
 _CORE_NAMES = ("status", "drives", "arrays", "groups")
 
 
-class Entry(NamedTuple):
-    """A row as `json`, with what it can be found by."""
+@dataclass(frozen=True)
+class Table:
+    """The first column names the rows, and the text in those `searched` finds them.
 
-    name: str
-    state: str | None
-    words: str
-    json: str
+    `order` has the rows' numbers as they are to be listed.
+    """
+
+    columns: Columns
+    searched: Collection[str]
+    order: Sequence[int]
+
+    @classmethod
+    def of(cls, rows: Sequence[Mapping[str, Any]], searched: Collection[str] = ()) -> "Table":
+        """By default all columns are searched. A row has None for a key that only others have."""
+        keys = dict.fromkeys(key for row in rows for key in row)
+        columns = {key: [row.get(key) for row in rows] for key in keys}
+        return cls(columns, searched or keys, range(len(rows)))
 
 
 def check_tables(
     tables: Mapping[str, Iterable[Mapping[str, object]]], taken: Collection[str]
-) -> dict[str, list[Entry]]:
-    """An estimator's tables. A row is found by any text at its top level."""
+) -> dict[str, Table]:
+    """An estimator's tables."""
     checked = {}
     for name, rows in tables.items():
         if not _NAME.fullmatch(name):
@@ -34,22 +45,10 @@ def check_tables(
         if name in taken or name in _CORE_NAMES:
             raise PluginError(f"it returned a table {name}, and that name is taken")
         try:
-            checked[name] = [_entry(row, row) for row in map(_plain_row, rows)]
+            checked[name] = Table.of(list(map(_plain_row, rows)))
         except TypeError as error:
             raise PluginError(f"its table {name} is not plain data: {error}") from error
     return checked
-
-
-def entries(rows: Iterable[Mapping[str, Any]], searched: Collection[str]) -> Iterator[Entry]:
-    """The core's own rows, which are plain already. They are found by the keys in `searched`."""
-    return (_entry(row, searched) for row in rows)
-
-
-def _entry(row: Mapping[str, Any], searched: Iterable[str]) -> Entry:
-    words = " ".join(row[key] for key in searched if isinstance(row[key], str))
-    state, name = row.get("state"), str(next(iter(row.values())))
-    text = to_json(row, inf_nan_mode="null").decode()
-    return Entry(name, state if isinstance(state, str) else None, words.casefold(), text)
 
 
 def _plain_row(row: object) -> dict[str, Any]:

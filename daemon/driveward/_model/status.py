@@ -1,9 +1,11 @@
 """What the store knows of a watched drive, without any estimate."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from itertools import repeat
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from driveward._model.observations import DriveState
 
@@ -40,13 +42,14 @@ class Event:
     age_hours: float | None
     note: str
     withdraws: int | None
-    counters: Mapping[str, float]
+    counters: dict[str, float]
 
 
 class DriveStatus(NamedTuple):
     """`presence` is what the last poll found; `state` also weighs failure and replacement.
 
-    It is a tuple because a hub makes a million of these in each round.
+    It is `current` while its last reading still speaks for it. `device` is the first of its
+    `devices`. It is a tuple because a hub makes a million of these in each round.
     """
 
     id: int
@@ -66,10 +69,13 @@ class DriveStatus(NamedTuple):
     weak_identity: bool
     simulated: bool
     presence: DriveState
+    state: DriveState
+    current: bool
     health_passed: bool | None
+    device: str
     devices: tuple[str, ...]
     reasons: tuple[str, ...]
-    counters: Mapping[str, float]
+    counters: dict[str, float]
     duty_cycle: float
     failure: Event | None
     replacement: Event | None
@@ -77,13 +83,15 @@ class DriveStatus(NamedTuple):
     last_advised: float | None
     incidents: Mapping[str, IncidentCount]
 
-    @property
-    def state(self) -> DriveState:
-        if self.replacement:
-            return DriveState.RETIRED
-        return DriveState.FAILED if self.failure else self.presence
 
-    @property
-    def current(self) -> bool:
-        """Whether its last reading still speaks for it."""
-        return self.presence in (DriveState.ACTIVE, DriveState.ASLEEP) and not self.replacement
+def column(fleet: Iterable[DriveStatus], field: str) -> list[Any]:
+    return list(map(itemgetter(DriveStatus._fields.index(field)), fleet))
+
+
+def counter_columns(
+    rows: Sequence[dict[str, float]], *, among: Container[str] | None = None
+) -> Iterator[tuple[str, list[float | None]]]:
+    """For each counter that any row has, or those of them `among` some."""
+    for name in sorted(set[str]().union(*rows)):
+        if among is None or name in among:
+            yield name, list(map(dict.get, rows, repeat(name)))

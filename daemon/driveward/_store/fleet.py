@@ -22,6 +22,7 @@ _FLEET = """
     FROM drives JOIN watched ON drive = id ORDER BY name
 """
 _STATES = {state.value: state for state in DriveState}
+_HEARD_FROM = (DriveState.ACTIVE, DriveState.ASLEEP)
 _NO_INCIDENTS: Mapping[str, IncidentCount] = MappingProxyType({})
 
 
@@ -42,16 +43,20 @@ def read_fleet(
         drive, replacement = row[0], replacements.get(row[0])
         if collector in unheard or (replacement and (replacement.time or 0.0) < retired_since):
             continue
+        presence, failure, devices = _STATES[presence], failures.get(drive), _keys(paths)
         rest = (
             bool(weak),
             bool(simulated),
-            _STATES[presence],
+            presence,
+            DriveState.RETIRED if replacement else DriveState.FAILED if failure else presence,
+            presence in _HEARD_FROM and not replacement,
             None if passed is None else bool(passed),
-            _keys(paths),
+            devices[0],
+            devices,
             _keys(reasons),
-            _counters(counters),
+            from_json(counters, cache_strings="keys"),
             duty_cycle(*row[22:]),
-            failures.get(drive),
+            failure,
             replacement,
             acknowledgements.get(drive),
             advised.get(drive),
@@ -64,8 +69,3 @@ def read_fleet(
 @lru_cache(maxsize=4096)
 def _keys(document: str) -> tuple[str, ...]:
     return tuple(from_json(document))
-
-
-@lru_cache(maxsize=4096)
-def _counters(document: str) -> Mapping[str, float]:
-    return MappingProxyType(from_json(document))

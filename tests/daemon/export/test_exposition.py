@@ -12,7 +12,7 @@ from driveward._export.exposition import Exposition
 def test_parts_that_were_compressed_apart_make_one_gzip_member(parts):
     text = Exposition()
     for part in parts:
-        text = text.extended(part)
+        text = text.extended([part[:2], part[2:]])
     one_member = zlib.decompressobj(wbits=31)
     assert one_member.decompress(b"".join(text.gzipped())) == b"".join(parts)
     assert (one_member.eof, one_member.unused_data) == (True, b"")

@@ -1,4 +1,3 @@
-import json
 import re
 
 import numpy as np
@@ -53,10 +52,14 @@ def test_a_report_that_cannot_be_written_leaves_the_last_one(tmp_path):
         assert list(report.rows("things")) == [{"name": "old"}]
 
 
-def test_numpy_values_become_json_and_nan_becomes_null():
+def test_numpy_values_become_json_and_nan_becomes_null(tmp_path):
     row = {"name": np.str_("a\x1b"), "on": np.True_, "at": {"x": np.array([0, np.nan, np.inf])}}
-    (entry,) = check_tables({"things": [row]}, taken=())["things"]
-    assert json.loads(entry.json) == {"name": "a\\x1b", "on": True, "at": {"x": [0, None, None]}}
+    save(tmp_path, things=[row, {"name": "b"}])
+    with open_report(tmp_path) as report:
+        assert list(report.rows("things")) == [
+            {"name": "a\\x1b", "on": True, "at": {"x": [0, None, None]}},
+            {"name": "b", "on": None, "at": None},
+        ]
 
 
 @pytest.mark.parametrize(

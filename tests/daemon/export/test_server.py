@@ -18,6 +18,7 @@ from driveward._export.access import load_access
 from driveward._export.connections import MOST_CONNECTIONS
 from driveward._export.exposition import Exposition
 from driveward._export.report_file import Summary, save_report
+from driveward._export.tables import Table
 from driveward._export.web import WebServer
 from support.host import eventually, get
 from support.tls import certify
@@ -30,13 +31,13 @@ class Served:
     def __init__(self, folder, stack):
         self.folder, self._stack, self.tls = folder, stack, None
         self.site = SimpleNamespace(
-            state_dir=folder, exposition=Exposition().extended(TEXT), faults={}, ready=True
+            state_dir=folder, exposition=Exposition().extended([TEXT]), faults={}, ready=True
         )
         self.publish(time.time())
 
     def publish(self, at):
         summary = Summary(time=at, revision=1, states={}, simulated=0)
-        save_report(self.folder, summary, {"drives": []})
+        save_report(self.folder, summary, {"drives": Table.of([])})
 
     def start(self, **settings):
         if self.tls:
@@ -109,7 +110,7 @@ def test_clients_that_idle_or_trickle_are_dropped(either):
 
 def test_a_client_that_stops_reading_is_dropped_and_others_are_served(either):
     text = random.Random(1).randbytes(2**20)
-    part = Exposition().extended(text)
+    part = Exposition().extended([text])
     either.site.exposition = Exposition(part.blocks * 32, part.size * 32)
     either.start(client_timeout="1s")
     stalled = either.connect()
