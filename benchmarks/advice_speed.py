@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._model.counters import CONDITION_COUNTERS
 from driveward._registry import load_setup
 from driveward.plugin import Conditions, DriveKind, Drives, Estimator, Lifetimes, Roster, Snapshot

@@ -7,7 +7,7 @@ import time
 from dataclasses import replace
 
 from advice_speed import simulate
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._registry import load_setup
 from driveward.plugin import Array, Estimator, Member, MemberState, Stripe, WatchedArray
 

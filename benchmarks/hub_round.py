@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from random import Random
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._daemon.estimation import Request, run_round
 from driveward._registry import load_setup
 from driveward._store import checkpoints

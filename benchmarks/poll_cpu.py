@@ -24,7 +24,7 @@ from typing import NamedTuple
 
 from prometheus_client import CollectorRegistry, generate_latest
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._daemon.board import Board
 from driveward._daemon.jobs import Jobs
 from driveward._export.drive_samples import drive_samples

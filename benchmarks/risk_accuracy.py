@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward.plugin import Context, Snapshot, Spelling, model_key
 from driveward_plugins.estimators.backtest import _accuracy as accuracy
 from driveward_plugins.estimators.backtest import _report as report

@@ -5,7 +5,7 @@ python scripts/metrics_reference.py > docs/metrics.md
 
 from collections.abc import Iterable
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._model.core_metrics import CORE_METRICS
 from driveward._registry import load_setup
 from driveward.plugin import Metric

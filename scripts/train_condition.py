@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward.plugin import Context, Snapshot, Spelling
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.forecast import forecast

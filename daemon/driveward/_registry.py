@@ -1,14 +1,14 @@
-"""Finding plugins by entry point, and pairing each with its settings."""
+"""Loading the plugins, each with its settings."""
 
 import inspect
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from importlib import metadata
 from typing import Generic, TypeVar, cast, get_type_hints
 
-from driveward._config import Config, ConfigSource
+from driveward._config.model import Config
+from driveward._config.source import ConfigSource
 from driveward._contract import (
     Collector,
     Estimator,
@@ -18,7 +18,7 @@ from driveward._contract import (
     Plugin,
     Settings,
 )
-from driveward._deadline import Attempt
+from driveward._entry_points import entry_points, load_entry, package_of
 from driveward._errors import InputError, PluginError, describe
 from driveward._model.core_metrics import CORE_METRICS
 from driveward._model.findings import Metric
@@ -32,7 +32,6 @@ KINDS: Mapping[str, type[Plugin]] = {
     "notifiers": Notifier,
     "importers": Importer,
 }
-_LOAD_SECONDS = 20.0
 
 
 @dataclass(frozen=True)
@@ -88,26 +87,6 @@ class Setup:
         return {p.name for p in self.enabled(Plugin)} | {p.name for p in self.broken}
 
 
-@cache
-def entry_points(kind: str) -> list[metadata.EntryPoint]:
-    """The built-in ones come first, so that a clash of names costs the newcomer."""
-    found = metadata.entry_points(group=f"driveward.{kind}")
-    return sorted(found, key=lambda entry: (package_of(entry) != "driveward", entry.name))
-
-
-def rescan() -> None:
-    """Forget what was installed, so that a reload finds new plugins."""
-    entry_points.cache_clear()
-
-
-def package_of(entry: metadata.EntryPoint) -> str:
-    return _package_name(entry.dist) if entry.dist else "unknown"
-
-
-def load_entry(entry: metadata.EntryPoint) -> object:
-    return Attempt(f"load {entry.name}", entry.load).result(_LOAD_SECONDS)
-
-
 def load_setup(source: ConfigSource) -> Setup:
     config = source.load()
     _check_section_names(config, source)
@@ -152,11 +131,6 @@ def _settings(
     if section is None and any(field.is_required() for field in model.model_fields.values()):
         return model.model_construct(enabled=False)  # It cannot run unconfigured.
     return source.validate(model, section or {}, key)
-
-
-@cache
-def _package_name(package: metadata.Distribution) -> str:
-    return package.name
 
 
 def _check_section_names(config: Config, source: ConfigSource) -> None:

@@ -3,7 +3,8 @@
 See docs/plugins.md. Importing this module loads neither numpy nor scipy.
 """
 
-from driveward._cli.context import Context, command, parse_hours
+from driveward._cli.command import command, parse_hours
+from driveward._cli.context import Context
 from driveward._contract import (
     Collector,
     CollectorSettings,

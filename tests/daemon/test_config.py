@@ -4,7 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from driveward._config import Config, ConfigSource
+from driveward._config.model import Config
+from driveward._config.source import ConfigSource
 from driveward._durations import parse_duration
 from driveward._registry import load_setup
 from support.paths import ROOT

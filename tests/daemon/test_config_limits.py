@@ -1,6 +1,6 @@
 import pytest
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward.plugin import InputError
 
 CASES = {

@@ -7,7 +7,7 @@ import time
 
 import yaml
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._daemon import triage
 from driveward._daemon.alerting import Alerting
 from driveward._daemon.estimation import run_round

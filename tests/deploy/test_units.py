@@ -4,7 +4,7 @@ import tomllib
 import pytest
 import yaml
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from support.installing import run
 from support.paths import DRIVEWARD, ROOT
 

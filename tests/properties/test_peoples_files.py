@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._durations import parse_duration
 from driveward._registry import load_setup
 from driveward.plugin import InputError, parse_hours

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._export.samples import expand, find, to_rows
 from driveward._registry import load_setup
 from driveward._store import advice

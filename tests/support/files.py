@@ -5,7 +5,7 @@ import zipfile
 
 import openpyxl
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._importing.loader import Loader
 from driveward._registry import load_setup
 from driveward._store.database import open_store, writing

@@ -16,7 +16,8 @@ import yaml
 
 import driveward
 from driveward._cli.main import cli
-from driveward._config import Config, ConfigSource
+from driveward._config.model import Config
+from driveward._config.source import ConfigSource
 from driveward._model.core_metrics import CORE_METRICS
 from driveward._registry import load_setup
 from driveward._store import advice, checkpoints

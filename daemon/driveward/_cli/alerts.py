@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Literal
 
 import click
 
-from driveward._cli.context import Context, command
+from driveward._cli.command import command
+from driveward._cli.context import Context
 from driveward._contract import Notifier
 from driveward._durations import parse_duration
 from driveward._errors import InputError, PluginError, describe

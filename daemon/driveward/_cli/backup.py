@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from driveward._cli.context import Context, command
+from driveward._cli.command import command
+from driveward._cli.context import Context
 from driveward._store import backup as copies
 from driveward._store.lock import daemon_lock
 

@@ -1,42 +1,39 @@
 """What every command is given: the config, the way to print, and the fleet's history."""
 
-import codecs
 import functools
 import json
 import math
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from datetime import UTC, date, datetime
-from importlib.metadata import EntryPoint
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from driveward._config import Config, ConfigSource, find_config, stray_variables
+from driveward._cli.output import print_table, progress
 from driveward._contract import Estimator, Settings
-from driveward._durations import HOUR, parse_duration
 from driveward._errors import InputError, PluginError
 from driveward._model.snapshot import Snapshot
 from driveward._model.source import Source, Spelling
-from driveward._registry import Setup, load_entry, load_setup
 from driveward._store.database import FILE_NAME, open_store, reading, writing
 
 # The rest is imported where it is used, since every command waits for this module.
 if TYPE_CHECKING:
+    from driveward._config.model import Config
+    from driveward._config.source import ConfigSource
     from driveward._importing.loader import Loader
+    from driveward._registry import Setup
 
 S = TypeVar("S", bound=Settings)
-Callback = Callable[..., None]
 
 
 class Context:
     """The first argument of a function under `@command`. `json` says whether `--json` was given."""
 
-    def __init__(self, source: ConfigSource, spelling: Spelling, *, json: bool) -> None:
+    def __init__(self, source: "ConfigSource", spelling: Spelling, *, json: bool) -> None:
         self.json = json
         self._source = source
         self._spelling = spelling
@@ -47,8 +44,6 @@ class Context:
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         """Print a table. A heading that starts with `>` aligns its column to the right."""
-        from driveward._cli.output import print_table
-
         print_table(header, rows)
 
     def settings(self, plugin: str, model: type[S]) -> S:
@@ -61,7 +56,7 @@ class Context:
     @property
     def has_store(self) -> bool:
         """Whether there is a store that this user can read."""
-        return os.access(self._setup.config.state_dir / FILE_NAME, os.R_OK)
+        return os.access(self._config.state_dir / FILE_NAME, os.R_OK)
 
     def snapshot(self, files: Sequence[Path] = (), *, any_age: bool = False) -> Snapshot:
         """Of the store, or else of these history files alone.
@@ -72,7 +67,7 @@ class Context:
         from driveward._store.history import History
         from driveward._store.snapshot import take_snapshot
 
-        config, now = self._setup.config, time.time()
+        config, now = self._config, time.time()
         with open_store(None if files else config.state_dir, create=False) as db:
             if files:
                 history = History()
@@ -111,19 +106,20 @@ class Context:
                 yield source
 
     @functools.cached_property
-    def _config(self) -> Config:
+    def _config(self) -> "Config":
         """For a command that needs no plugin, and so starts sooner."""
         return self._source.load()
 
     @functools.cached_property
-    def _setup(self) -> Setup:
+    def _setup(self) -> "Setup":
+        from driveward._registry import load_setup
+
         return load_setup(self._source)
 
     @contextmanager
     def _loader(
         self, paths: Sequence[Path], *, nameless: bool
     ) -> "Iterator[tuple[Loader, list[Path]]]":
-        from driveward._cli.output import progress
         from driveward._importing.loader import Loader
         from driveward._importing.sources import list_files
 
@@ -133,105 +129,6 @@ class Context:
         files = list_files(paths, skip)
         with progress(sum(file.stat().st_size for file in files if file.is_file())) as advance:
             yield Loader(self._setup, self._spelling, skip, advance, nameless), files
-
-
-def command(
-    name: str | None = None, *, reads_history: bool = False
-) -> Callable[[Callback], click.Command]:
-    """Like `click.command`, with the options that every command shares.
-
-    The function takes a `Context` first. With `reads_history`, the command also has the options
-    that say how a history file is written.
-    """
-
-    def decorate(function: Callback) -> click.Command:
-        @functools.wraps(function)
-        def callback(config: Path | None, state_dir: Path | None, json: bool, **rest: Any) -> None:
-            overrides = {"state_dir": state_dir.absolute()} if state_dir else {}
-            spelling = Spelling(**{o.name: rest.pop(o.name) for o in spelled if o.name})
-            for warning in stray_variables():
-                click.echo(f"warning: {warning}", err=True)
-            source = ConfigSource(find_config(config), overrides)
-            function(Context(source, spelling, json=json), **rest)
-
-        spelled = _spelling_options() if reads_history else []
-        made = click.command(name or function.__name__.replace("_", "-"))(callback)
-        made.params += [*spelled, *_shared_options()]
-        return made
-
-    return decorate
-
-
-def load_command(entry: EntryPoint) -> click.Command:
-    loaded = load_entry(entry)
-    if not isinstance(loaded, click.Command):
-        raise PluginError(f"{entry.value} is not made with @driveward.plugin.command")
-    return loaded
-
-
-def parse_hours(text: str) -> float:
-    """A time on the command line: hours, unless it carries a unit."""
-    try:
-        hours = float(text)
-    except ValueError:
-        try:
-            return parse_duration(text).total_seconds() / HOUR
-        except ValueError as error:
-            raise InputError(f"{text!r} is not a time: give hours, or {error}") from None
-    if not 0 <= hours < math.inf:
-        raise InputError(f"{text!r} is not a time: give zero or more hours")
-    return hours
-
-
-def _shared_options() -> list[click.Option]:
-    path = click.Path(path_type=Path, readable=False)
-    return [
-        click.Option(["--config"], type=path, metavar="FILE", help="The config file."),
-        click.Option(["--state-dir"], type=path, metavar="DIR", help="Overrides state_dir."),
-        click.Option(["--json"], is_flag=True, help="Print one JSON object a line."),
-    ]
-
-
-def _spelling_options() -> list[click.Option]:
-    return [
-        click.Option(
-            ["--encoding"], type=_encoding, metavar="NAME", help="A code page, such as cp1252."
-        ),
-        click.Option(
-            ["--decimal-mark"],
-            type=click.Choice([".", ","]),
-            help="For numbers such as 1,234, where the file does not settle it.",
-        ),
-        click.Option(
-            ["--date-order"],
-            type=click.Choice(["dmy", "mdy"]),
-            help="For dates such as 03/04/2025, where the file does not settle it.",
-        ),
-        click.Option(
-            ["--as-of"],
-            type=_day,
-            metavar="DATE",
-            help="The day on which drives with only a date of installation were still running.",
-        ),
-    ]
-
-
-def _day(text: str) -> float:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise ValueError(f"write {text!r} as 2026-03-14") from None
-    if day > datetime.now().astimezone().date():
-        raise ValueError(f"{text} is in the future")
-    return datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()
-
-
-def _encoding(name: str) -> str:
-    try:
-        b"text".decode(name, errors="replace")
-    except LookupError:
-        raise ValueError(f"{name!r} is no known text encoding") from None
-    return "utf-8-sig" if codecs.lookup(name).name == "utf-8" else name
 
 
 def _finite(value: object) -> object:

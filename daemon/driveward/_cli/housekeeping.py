@@ -1,13 +1,17 @@
 """`check-config` and `plugins`."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import click
 
-from driveward._cli.context import Context, command, load_command
+from driveward._cli.command import command, load_command
+from driveward._cli.context import Context
+from driveward._entry_points import entry_points, package_of
 from driveward._errors import InputError, describe
-from driveward._export.access import load_access
-from driveward._registry import KINDS, Setup, entry_points, package_of
+
+if TYPE_CHECKING:
+    from driveward._registry import Setup
 
 
 @command()
@@ -16,6 +20,9 @@ def check_config(context: Context) -> None:
 
     Plugins' settings are not shown, since they may hold secrets.
     """
+    from driveward._export.access import load_access
+    from driveward._registry import KINDS
+
     setup, file = context._setup, context._source.file
     if named := [p for p in setup.broken if p.name in getattr(setup.config, p.kind)]:
         raise InputError("\n".join(f"{p.kind}.{p.name}: did not load: {p.error}" for p in named))
@@ -47,7 +54,7 @@ def plugins(context: Context) -> None:
         context.table([key.upper() for key in shown], [row[: len(shown)] for row in rows])
 
 
-def _plugins(setup: Setup) -> Iterator[tuple[str, str, str, str, str]]:
+def _plugins(setup: "Setup") -> Iterator[tuple[str, str, str, str, str]]:
     for plugin in setup.installed:
         state = "on" if plugin.enabled else "off"
         yield plugin.name, plugin.kind.removesuffix("s"), plugin.package, state, ""

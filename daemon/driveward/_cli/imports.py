@@ -1,21 +1,17 @@
 """`import`."""
 
-from collections.abc import Sequence
 from pathlib import Path
-from sqlite3 import Connection
+from typing import TYPE_CHECKING
 
 import click
 
-from driveward._cli.context import Context, command
+from driveward._cli.command import command
+from driveward._cli.context import Context
 from driveward._errors import InputError
-from driveward._importing.loader import Loader
-from driveward._store.database import open_store, writing
-from driveward._store.history import History, Tally
+from driveward._store.database import open_store
 
-# Daily files list the same drives over and over. A quarter of them costs one write for each drive.
-_FILES_AT_ONCE = 92
-# Room for the indexes of a large fleet, which are written all over.
-_CACHE_KIB = 64 * 1024
+if TYPE_CHECKING:
+    from driveward._store.history import Tally
 
 
 @command("import", reads_history=True)
@@ -26,12 +22,13 @@ def import_history(context: Context, files: tuple[Path, ...]) -> None:
     FILES may be plain, .xlsx, .gz or .zip files, or folders of them. Each file is stored whole or
     not at all, and importing it again changes nothing.
     """
+    from driveward._importing.batches import import_files
+
     with (
         context._loader(files, nameless=False) as (loader, found),
-        open_store(context._setup.config.state_dir) as db,
+        open_store(context._config.state_dir) as db,
     ):
-        db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
-        tally, refusals = _import(db, loader, found)
+        tally, refusals = import_files(db, loader, found)
     if stored := len(found) - len(refusals):
         _summarise(context, stored, tally)
     if refusals:
@@ -40,35 +37,7 @@ def import_history(context: Context, files: tuple[Path, ...]) -> None:
         )
 
 
-def _import(
-    db: Connection, loader: Loader, files: Sequence[Path]
-) -> tuple[Tally, list[tuple[Path, str]]]:
-    """Files with events wait for the rest, which may bring the drives that they name."""
-    tally, refusals, waiting = Tally(), [], []
-    for first in range(0, len(files), _FILES_AT_ONCE):
-        batch = History()
-        for file in files[first : first + _FILES_AT_ONCE]:
-            try:
-                history = loader.load(file)
-            except InputError as error:
-                refusals.append((file, str(error)))
-                continue
-            if history.has_events:
-                waiting.append((file, history))
-            else:
-                batch.absorb(history)
-        with writing(db):
-            batch.store(db, tally)
-    for file, history in waiting:
-        try:
-            with writing(db):
-                history.store(db, tally)
-        except InputError as error:
-            refusals.append((file, str(error)))
-    return tally, refusals
-
-
-def _summarise(context: Context, files: int, tally: Tally) -> None:
+def _summarise(context: Context, files: int, tally: "Tally") -> None:
     counts = {
         "files": files,
         "drives": len(tally.drives),

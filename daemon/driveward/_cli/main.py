@@ -9,10 +9,10 @@ from typing import Any
 import click
 
 from driveward import __version__
-from driveward._cli.context import load_command
+from driveward._cli.command import load_command
 from driveward._deadline import CancelledError
+from driveward._entry_points import entry_points, package_of
 from driveward._errors import InputError, PluginError, StoreError, describe
-from driveward._registry import entry_points, package_of
 from driveward._text import suggest
 
 _BUILT_IN = {

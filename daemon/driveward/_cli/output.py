@@ -1,48 +1,62 @@
-"""Tables and progress bars. Cells are plain text: nothing in them is taken for markup."""
+"""Tables and progress bars. Cells are plain text: nothing in them acts on the terminal."""
 
+import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
+from typing import NamedTuple
 
-from rich.console import Console
-from rich.table import Column, Table
-from rich.text import Text
+import click
 
 from driveward._text import printable
 
-_UNLIMITED = 100_000
+
+class Cell(NamedTuple):
+    text: str
+    colour: str | None = None
+    bold: bool = False
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> None:
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str | Cell]]) -> None:
     """A row is one line, even on a narrow screen, so that no serial number is cut or folded."""
+    titles = [Cell(title.removeprefix(">"), bold=True) for title in header]
+    lines = [titles] * any(header) + [list(map(_printable, row)) for row in rows]
+    to_right = {at for at, title in enumerate(header) if title.startswith(">")}
     columns = [
-        Column(Text(title.removeprefix(">")), justify="right" if title.startswith(">") else "left")
-        for title in header
+        _aligned(cells, right=at in to_right)
+        for at, cells in enumerate(zip_longest(*lines, fillvalue=Cell("")))
     ]
-    table = Table(*columns, box=None, pad_edge=False, show_header=any(header))
-    for row in rows:
-        table.add_row(*(cell if isinstance(cell, Text) else Text(printable(cell)) for cell in row))
-    console = Console(width=_UNLIMITED)
-    for line in console.render_lines(table, pad=False):
-        text = Text.assemble(*((part.text, part.style or "") for part in line))
-        text.rstrip()
-        console.print(text)
+    for line in zip(*columns, strict=True):
+        click.echo("  ".join(line).rstrip())
 
 
 @contextmanager
 def progress(total_bytes: int) -> Iterator[Callable[[int], None]]:
     """A bar on standard error, where that is a terminal."""
-    from rich import progress as bars
-
-    console = Console(stderr=True)
-    with bars.Progress(
-        bars.TextColumn("Reading"),
-        bars.BarColumn(),
-        bars.DownloadColumn(),
-        bars.TimeRemainingColumn(),
-        console=console,
-        transient=True,
-        redirect_stdout=False,
-        disable=not console.is_terminal or not total_bytes,
+    hidden = not (total_bytes and sys.stderr.isatty())
+    with click.progressbar(
+        length=total_bytes, label="Reading", file=sys.stderr, hidden=hidden
     ) as bar:
-        task = bar.add_task("", total=total_bytes)
-        yield lambda count: bar.advance(task, count)
+        yield bar.update
+
+
+def _printable(cell: str | Cell) -> Cell:
+    cell = Cell(cell) if isinstance(cell, str) else cell
+    return cell._replace(text=printable(cell.text))
+
+
+def _aligned(cells: Sequence[Cell], *, right: bool) -> Iterator[str]:
+    widths = [_width(cell.text) for cell in cells]
+    widest = max(widths)
+    for (text, colour, bold), width in zip(cells, widths, strict=True):
+        shown = click.style(text, colour, bold=bold) if text and (colour or bold) else text
+        gap = " " * (widest - width)
+        yield gap + shown if right else shown + gap
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    visible = (char for char in text if not unicodedata.combining(char))
+    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in visible)

@@ -6,7 +6,8 @@ from datetime import UTC, datetime
 
 import click
 
-from driveward._cli.context import Context, command, parse_hours
+from driveward._cli.command import command, parse_hours
+from driveward._cli.context import Context
 from driveward._errors import InputError
 from driveward._model.status import EventKind
 from driveward._store import drives, units
@@ -55,7 +56,7 @@ def record(
     if what == "repair":
         raise InputError("a drive is replaced, not repaired; for an array or a host, add --unit")
 
-    with open_store(context._setup.config.state_dir, create=False) as db, writing(db):
+    with open_store(context._config.state_dir, create=False) as db, writing(db):
         row = drives.find(db, drive)
         if what == "correction":
             entry, changed = record_correction(db, row, event_id=event, time=when, note=note), True
@@ -88,7 +89,7 @@ def ack(context: Context, drive: str, note: str) -> None:
 
     A drive that is due stops being so, until a counter grows. Its risk is still shown as it is.
     """
-    with open_store(context._setup.config.state_dir, create=False) as db, writing(db):
+    with open_store(context._config.state_dir, create=False) as db, writing(db):
         row = drives.find(db, drive)
         entry = record_acknowledgement(db, row, time=time.time(), note=note)
     if context.json:
@@ -99,7 +100,7 @@ def ack(context: Context, drive: str, note: str) -> None:
 
 
 def _record_for_unit(context: Context, what: str, unit: str, when: float, note: str) -> None:
-    with open_store(context._setup.config.state_dir) as db, writing(db):
+    with open_store(context._config.state_dir) as db, writing(db):
         if what == "correction":
             withdrawn = units.withdraw_last(db, unit, time=when, note=note)
             number, done = withdrawn["id"], f"Withdrew the {withdrawn['kind']}"

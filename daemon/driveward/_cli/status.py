@@ -2,15 +2,19 @@
 
 import json
 import os
+import sqlite3
 import tempfile
 import threading
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import click
 
-from driveward._cli.context import Context, command
+from driveward._cli.array_views import show_arrays, show_members
+from driveward._cli.command import command
+from driveward._cli.context import Context
+from driveward._cli.views import show_drive, show_fleet
 from driveward._errors import InputError, StoreError
 from driveward._export.drive_table import DriveReport, drive_past
 from driveward._export.report_file import Query, Report, load_faults, open_report
@@ -73,9 +77,6 @@ def _show_fleet(context: Context, report: Report, limit: int | None) -> None:
             click.echo(json.dumps(drive))
         return
 
-    from driveward._cli.array_views import show_arrays
-    from driveward._cli.views import show_fleet
-
     worst = Query(limit=limit or _ROWS_FOR_A_PERSON)
     show_fleet(list(report.rows("drives", worst)), report.summary)
     if arrays := list(report.rows("arrays", worst)):
@@ -86,14 +87,10 @@ def _show_fleet(context: Context, report: Report, limit: int | None) -> None:
 
 
 def _show_drive(context: Context, drive: DriveReport) -> None:
-    from driveward._cli.views import show_drive
-
     (context.emit if context.json else show_drive)(drive)
 
 
 def _show_arrays(context: Context, report: Report) -> None:
-    from driveward._cli.array_views import show_arrays, show_members
-
     arrays = list(report.rows("arrays"))
     if context.json:
         for array in arrays:
@@ -109,10 +106,10 @@ def _current_report(context: Context, *, running: bool) -> Iterator[tuple[Report
     """The daemon's report while that is up to date, or else one made here; and the faults."""
     state_dir = context._config.state_dir
     faults = load_faults(state_dir) if running else {}
-    if running and "report" not in faults and _is_current(state_dir, faults):
-        with open_report(state_dir) as report:
+    with ExitStack() as opened:
+        if running and "report" not in faults and (report := _current(opened, state_dir, faults)):
             yield report, faults
-        return
+            return
 
     from driveward._daemon.supervisor import estimate
 
@@ -126,13 +123,13 @@ def _current_report(context: Context, *, running: bool) -> Iterator[tuple[Report
             yield report, faults
 
 
-def _is_current(state_dir: Path, faults: Collection[str]) -> bool:
+def _current(opened: ExitStack, state_dir: Path, faults: Collection[str]) -> Report | None:
     """The daemon's report only saves time here, so a bad one is the same as none."""
-    try:
-        with open_report(state_dir) as report:
-            return "store" in faults or report.summary.revision == _stored_revision(state_dir)
-    except StoreError:
-        return False
+    with suppress(StoreError, sqlite3.DatabaseError):
+        report = opened.enter_context(open_report(state_dir))
+        if "store" in faults or report.summary.revision == _stored_revision(state_dir):
+            return report
+    return None
 
 
 def _stored_revision(state_dir: Path) -> int:

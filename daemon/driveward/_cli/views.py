@@ -7,20 +7,19 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import click
-from rich.text import Text
 
-from driveward._cli.output import print_table
+from driveward._cli.output import Cell, print_table
 from driveward._durations import HOUR, YEAR, format_date, format_duration
 from driveward._export.drive_table import DriveReport
 from driveward._export.report_file import Summary
 from driveward._model.observations import DriveState
 from driveward._text import format_chance
 
-_STATE_STYLES = {
-    "failed": "bold red",
+_STATE_COLOURS = {
+    "failed": "red",
     "missing": "yellow",
     "unreadable": "yellow",
-    "retired": "dim",
+    "retired": "bright_black",
 }
 
 
@@ -38,7 +37,9 @@ def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
                 drive["drive"],
                 *([drive["host"]] if hosts else []),
                 drive["device"].removeprefix("/dev/"),
-                Text(drive["state"], _STATE_STYLES.get(drive["state"], "")),
+                Cell(
+                    drive["state"], _STATE_COLOURS.get(drive["state"]), drive["state"] == "failed"
+                ),
                 _years(drive["power_on_hours"]),
                 "-" if drive["state"] == "failed" else _chance(drive, "365d"),
                 drive["basis"] or "-",

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from sqlite3 import Connection
 
-from driveward._config import Config
+from driveward._config.model import Config
 from driveward._contract import Estimator
 from driveward._daemon.harvest import Harvest
 from driveward._daemon.outcome import Outcome

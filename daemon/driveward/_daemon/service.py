@@ -12,11 +12,12 @@ from driveward._daemon.heap import share_one_heap
 from driveward._daemon.jobs import Jobs
 from driveward._daemon.schedule import Schedule
 from driveward._daemon.systemd import Systemd
+from driveward._entry_points import rescan
 from driveward._errors import InputError, StoreError
 from driveward._export.access import load_access
 from driveward._export.report_file import discard_report
 from driveward._export.web import WebServer
-from driveward._registry import Setup, rescan
+from driveward._registry import Setup
 from driveward._store.database import open_store
 from driveward._store.keeper import Keeper
 from driveward._store.lock import daemon_lock

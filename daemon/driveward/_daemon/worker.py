@@ -7,7 +7,7 @@ import threading
 from multiprocessing.connection import Connection
 from typing import Any
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._contract import Estimator
 from driveward._daemon.estimation import Request, run_round
 from driveward._daemon.outcome import Outcome

@@ -8,7 +8,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import NoReturn
 
-from driveward._config import WebSettings
+from driveward._config.model import WebSettings
 from driveward._errors import InputError
 from driveward._text import detect_encoding
 

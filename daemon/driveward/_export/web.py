@@ -8,7 +8,7 @@ from typing import Any
 
 import uvicorn
 
-from driveward._config import Address
+from driveward._config.address import Address
 from driveward._errors import InputError
 from driveward._export.access import Access
 from driveward._export.connections import MOST_CONNECTIONS, Connection, Lobby

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from sqlite3 import Connection
 
 from driveward._durations import DAY
@@ -34,7 +33,7 @@ def record_census(
     found = identify(db, polls, watches, now=now, simulated=simulated)
     for drive, its_polls in found.items():
         before = watches.get(drive) or Watch(drive=drive, collector=collector, watched_since=now)
-        _save(db, before, _seen(db, replace(before, collector=collector), its_polls, now))
+        _save(db, before, _seen(db, before._replace(collector=collector), its_polls, now))
     heard = {"", *(poll.host for poll in polls)}
     for watch in watches.values():
         if watch.collector == collector and watch.drive not in found:
@@ -53,21 +52,21 @@ def record_unwatched(db: Connection, collectors: Collection[str]) -> None:
 def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> Watch:
     best = min(polls, key=_rank)
     paths = {poll.device: poll.location for poll in (best, *polls)}
-    watch = replace(before, host=best.host, paths=paths)
+    watch = before._replace(host=best.host, paths=paths)
     if best.drive:
         drives.describe(db, watch.drive, best.drive)
     if isinstance(best, NoReading):
         presence = DriveState.ASLEEP if best.asleep else DriveState.UNREADABLE
-        return replace(watch, presence=presence, problem=best.reason)
+        return watch._replace(presence=presence, problem=best.reason)
 
-    watch = replace(
-        watch.past_clock_step(best, now).aged(best.power_on_hours, now),
+    watch = watch.past_clock_step(best, now).aged(best.power_on_hours, now)
+    watch = watch._replace(
         presence=DriveState.ASLEEP if best.asleep else DriveState.ACTIVE,
         problem="",
         read_at=now,
         health_passed=best.health_passed,
-        reasons=list(best.reasons),
-        counters=dict(best.counters),
+        reasons=best.reasons,
+        counters=best.counters,
     )
     readings.add(db, watch.drive, now, best.counters)
     if watch.age_hours is not None:
@@ -124,9 +123,9 @@ def _not_seen(db: Connection, watch: Watch, problem: str) -> None:
     if watch.presence is DriveState.MISSING:
         return
     if problem:
-        _save(db, watch, replace(watch, presence=DriveState.UNREADABLE, problem=problem))
+        _save(db, watch, watch._replace(presence=DriveState.UNREADABLE, problem=problem))
     elif not _forget_unidentified(db, watch):
-        _save(db, watch, replace(watch, presence=DriveState.MISSING, problem=""))
+        _save(db, watch, watch._replace(presence=DriveState.MISSING, problem=""))
 
 
 def _forget_unidentified(db: Connection, watch: Watch) -> bool:

@@ -63,6 +63,6 @@ def _acknowledge(db: Connection, drive: int, time: float) -> None:
         )
     }
     watch = watched.load(db, drive)
-    counters = (watch.counters if watch else {}) | history
+    counters = {**(watch.counters if watch else {}), **history}
     accepted = {name: counters[name] for name in CONDITION_COUNTERS if name in counters}
     events.add(db, drive, EventKind.ACKNOWLEDGEMENT, Witness.HOST, time=time, counters=accepted)

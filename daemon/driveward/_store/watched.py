@@ -1,28 +1,30 @@
 """The last poll of each watched drive, and its age as checked against the clock."""
 
-import json
-from dataclasses import dataclass, field, fields, replace
-from sqlite3 import Connection, Row
+from collections.abc import Mapping, Sequence
+from sqlite3 import Connection
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from pydantic_core import from_json, to_json
 
 from driveward._durations import DAY, HOUR
 from driveward._model.observations import DriveState, Poll, Reading
+from driveward._store.database import plain_rows
 from driveward._store.spans import OLDEST_HOURS
 
-_JSON_COLUMNS = ("paths", "reasons", "counters")
 _COUNTER_STEP_HOURS = 2.0
 _DUTY_KNOWN_AFTER = 7 * DAY
 _LEAST_DUTY = 0.01
 
 
-@dataclass(frozen=True, kw_only=True)
-class Watch:
-    """A row of the table `watched`."""
+class Watch(NamedTuple):
+    """A row of the table `watched`. A tuple, because a hub remakes each several times a poll."""
 
     drive: int
     collector: str
     watched_since: float
     host: str = ""
-    paths: dict[str, str] = field(default_factory=dict)
+    paths: Mapping[str, str] = MappingProxyType({})
     presence: DriveState = DriveState.MISSING
     problem: str = ""
     read_at: float | None = None
@@ -32,8 +34,8 @@ class Watch:
     first_age_hours: float | None = None
     first_aged_at: float | None = None
     health_passed: bool | None = None
-    reasons: list[str] = field(default_factory=list)
-    counters: dict[str, float] = field(default_factory=dict)
+    reasons: Sequence[str] = ()
+    counters: Mapping[str, float] = MappingProxyType({})
 
     def was_at(self, poll: Poll) -> bool:
         """Whether the drive was last seen in this place: by slot where known, else by name."""
@@ -64,22 +66,22 @@ class Watch:
         if not (leapt or (now < self.aged_at and powered < DAY)):
             return self
         first = self.first_aged_at and self.first_aged_at + step
-        return replace(self, aged_at=self.aged_at + step, first_aged_at=first)
+        return self._replace(aged_at=self.aged_at + step, first_aged_at=first)
 
     def aged(self, reported: float | None, now: float) -> "Watch":
         """Age follows the drive's counter, and the clock where that wraps, resets or leaps."""
         if reported is None:
             return self
-        watch = replace(self, reported_hours=reported, aged_at=now)
+        watch = self._replace(reported_hours=reported, aged_at=now)
         if self.age_hours is None or self.reported_hours is None or self.aged_at is None:
             if not 0 <= reported <= OLDEST_HOURS:
                 return watch
-            return replace(watch, age_hours=reported, first_age_hours=reported, first_aged_at=now)
+            return watch._replace(age_hours=reported, first_age_hours=reported, first_aged_at=now)
         if self.drift_hours(reported, now) <= _COUNTER_STEP_HOURS:
             step = reported - self.reported_hours
         else:
             step = max(0.0, now - self.aged_at) / HOUR
-        return replace(watch, age_hours=max(0.0, self.age_hours + step))
+        return watch._replace(age_hours=max(0.0, self.age_hours + step))
 
     @property
     def duty_cycle(self) -> float:
@@ -89,8 +91,8 @@ class Watch:
         return duty_cycle(self.age_hours - self.first_age_hours, seconds)
 
 
-_COLUMNS = [column.name for column in fields(Watch)]
-_SAVE = f"REPLACE INTO watched ({', '.join(_COLUMNS)}) VALUES (:{', :'.join(_COLUMNS)})"
+_COLUMNS = ", ".join(Watch._fields)
+_SAVE = f"REPLACE INTO watched ({_COLUMNS}) VALUES ({', '.join('?' * len(Watch._fields))})"
 
 
 def duty_cycle(powered_hours: float | None, seconds: float | None) -> float:
@@ -102,24 +104,25 @@ def duty_cycle(powered_hours: float | None, seconds: float | None) -> float:
     return max(_LEAST_DUTY, powered_hours * HOUR / seconds)
 
 
-def load_all(db: Connection, **same: str) -> dict[int, Watch]:
+def load_all(db: Connection, **same: str | int) -> dict[int, Watch]:
     """Those with these values in these columns."""
-    where = " AND ".join(["1", *(f"{column} = :{column}" for column in same)])
-    rows = db.execute(f"SELECT * FROM watched WHERE {where}", same)
-    return {row["drive"]: _watch(row) for row in rows}
+    where = " AND ".join(["1", *(f"{column} = ?" for column in same)])
+    rows = plain_rows(db, f"SELECT {_COLUMNS} FROM watched WHERE {where}", *same.values())
+    return {row[0]: _watch(row) for row in rows}
 
 
 def load(db: Connection, drive: int) -> Watch | None:
-    row = db.execute("SELECT * FROM watched WHERE drive = ?", [drive]).fetchone()
-    return _watch(row) if row else None
+    return load_all(db, drive=drive).get(drive)
 
 
 def save(db: Connection, watch: Watch) -> None:
-    db.execute(_SAVE, vars(watch) | {name: json.dumps(vars(watch)[name]) for name in _JSON_COLUMNS})
+    documents = (dict(watch.paths), watch.reasons, dict(watch.counters))
+    paths, reasons, counters = (to_json(each).decode() for each in documents)
+    db.execute(_SAVE, (*watch[:4], paths, *watch[5:-2], reasons, counters))
 
 
-def _watch(row: Row) -> Watch:
-    values = dict(row) | {name: json.loads(row[name]) for name in _JSON_COLUMNS}
-    values["presence"] = DriveState(row["presence"])
-    values["health_passed"] = None if row["health_passed"] is None else bool(row["health_passed"])
-    return Watch(**values)
+def _watch(row: tuple[Any, ...]) -> Watch:
+    paths, presence, *between, passed, reasons, counters = row[4:]
+    passed = None if passed is None else bool(passed)
+    decoded = (from_json(paths), DriveState(presence), *between, passed)
+    return Watch._make((*row[:4], *decoded, tuple(from_json(reasons)), from_json(counters)))

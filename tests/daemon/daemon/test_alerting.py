@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._daemon.alerting import Alerting
 from driveward._daemon.estimation import CORE, run_round
 from driveward._daemon.memory import Memory

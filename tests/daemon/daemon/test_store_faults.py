@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from driveward._config import ConfigSource
+from driveward._config.source import ConfigSource
 from driveward._daemon import jobs, service
 from driveward._registry import load_setup
 from driveward._store import database

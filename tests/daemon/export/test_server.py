@@ -13,7 +13,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from driveward._config import Address, WebSettings
+from driveward._config.address import Address
+from driveward._config.model import WebSettings
 from driveward._export.access import load_access
 from driveward._export.connections import MOST_CONNECTIONS
 from driveward._export.exposition import Exposition

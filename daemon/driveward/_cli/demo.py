@@ -1,0 +1,76 @@
+"""How `demo` differs from `run`: its state directory, its plugins and its welcome."""
+
+import shlex
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from driveward._cli.array_views import show_arrays
+from driveward._cli.views import show_fleet
+from driveward._config.source import ConfigSource
+from driveward._errors import InputError
+from driveward._export.report_file import Query, open_report
+from driveward._registry import Setup, load_setup
+from driveward._store.database import FILE_NAME, make_state_dir
+
+_DEMO = "demo"
+_MARK = "SIMULATED"
+_ROWS = 14
+_CLUSTER = {
+    "name": "simulated-objects",
+    "need": 2,
+    "target_percent": 99.999,
+    "groups": [
+        {
+            "nodes": 3,
+            "hosts": "simulated-*",
+            "disks": 16,
+            "need_disks": 14,
+            "server_mtbf": "2y",
+            "server_mttr": "8h",
+            "disk_mttr": "2d",
+        }
+    ],
+}
+
+
+def reserve(state_dir: Path) -> None:
+    make_state_dir(state_dir)
+    mark = state_dir / _MARK
+    try:
+        if (state_dir / FILE_NAME).exists() and not mark.exists():
+            raise InputError(
+                f"{state_dir} holds a real store; give the demo a directory of its own"
+            )
+        mark.write_text("The drives in this store are simulated, by `driveward demo`.\n")
+    except OSError as error:
+        raise InputError(f"{state_dir}: {error.strerror}") from error
+
+
+def simulated_setup(source: ConfigSource) -> Setup:
+    """The operator's estimator settings hold. No real drive is read, and nobody is notified."""
+    config = source.load()
+    collectors = {_DEMO: config.collectors.get(_DEMO, {}) | {"enabled": True}}
+    estimators = {"availability": {"clusters": [_CLUSTER]}} | config.estimators
+    setup = load_setup(source.overriding(collectors=collectors, estimators=estimators))
+    return replace(
+        setup,
+        installed=tuple(p for p in setup.installed if p.kind == "estimators" or p.name == _DEMO),
+        broken=tuple(p for p in setup.broken if p.kind == "estimators" or p.name == _DEMO),
+    )
+
+
+def welcome(state_dir: Path, url: str) -> None:
+    with open_report(state_dir) as report:
+        show_fleet(list(report.rows("drives", Query(limit=_ROWS))), report.summary)
+        click.echo()
+        show_arrays(list(report.rows("arrays")))
+    status, plan = (
+        shlex.join([sys.argv[0], name, "--state-dir", str(state_dir)])
+        for name in ("status", "plan")
+    )
+    click.echo(f"\nThe page:    {url}/\nMetrics:     {url}/metrics")
+    click.echo(f"All drives:  {status}\nOne drive:   {status} DRIVE")
+    click.echo(f"The plan:    {plan}\nCtrl-C stops the demo.")

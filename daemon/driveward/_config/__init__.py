@@ -1,0 +1,1 @@
+"""The config: a TOML file, if there is one, under `DRIVEWARD_*` variables."""

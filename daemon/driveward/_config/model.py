@@ -1,0 +1,98 @@
+"""The core's own settings."""
+
+import os
+import socket
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from pydantic_settings import PydanticBaseSettingsSource as SettingsSource
+
+from driveward._config.address import Address, parse_address
+from driveward._contract import Duration
+
+Sections = dict[str, dict[str, Any]]
+ENV_PREFIX = "DRIVEWARD_"
+SYSTEM_STATE_DIR = Path("/var/lib/driveward")
+
+
+def _directory(value: object) -> Path:
+    if not isinstance(value, str | Path) or not str(value).strip():
+        raise ValueError('write a path, such as "/var/lib/driveward"')
+    return Path(os.path.expanduser(value)).absolute()  # noqa: PTH111 - never raises
+
+
+def _default_state_dir() -> Path:
+    if os.geteuid() == 0 or SYSTEM_STATE_DIR.exists():
+        return SYSTEM_STATE_DIR
+    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "driveward"
+
+
+class WebSettings(BaseModel):
+    """It names the files that hold secrets, and holds none itself."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    token_file: Path | None = None
+    username: str = Field("", pattern="^[^:]*$")
+    password_file: Path | None = None
+    client_timeout: Duration = timedelta(seconds=30)
+
+    def located(self, folder: Path) -> Self:
+        """A relative path names a systemd credential, or else counts from `folder`."""
+        credentials = os.environ.get("CREDENTIALS_DIRECTORY")
+
+        def locate(file: Path) -> Path:
+            if credentials and os.path.lexists(Path(credentials, file)):
+                return Path(credentials, file)
+            return folder / os.path.expanduser(file)  # noqa: PTH111
+
+        files = {key: locate(value) for key, value in self if isinstance(value, Path)}
+        return self.model_copy(update=files)
+
+    @model_validator(mode="after")
+    def _pairs_are_whole(self) -> Self:
+        for pair in (("cert_file", "key_file"), ("username", "password_file")):
+            if len({bool(getattr(self, key)) for key in pair}) > 1:
+                raise ValueError(f"give both {' and '.join(pair)}, or neither")
+        return self
+
+
+class Config(BaseSettings):
+    """The core's settings, and the plugins' sections as they were written."""
+
+    model_config = SettingsConfigDict(
+        env_prefix=ENV_PREFIX, env_nested_delimiter="__", extra="forbid", frozen=True
+    )
+
+    state_dir: Annotated[Path, BeforeValidator(_directory)] = Field(
+        default_factory=_default_state_dir
+    )
+    listen: Annotated[Address, NoDecode, BeforeValidator(parse_address)] = Address(
+        "127.0.0.1", 10633
+    )
+    host: str = Field(default_factory=socket.gethostname)
+    log_level: Annotated[str, Field(pattern="^(debug|info|warning|error)$")] = "info"
+    drive_series: Literal["all", "at_risk"] = "all"
+    show_retired_for: Duration = timedelta(days=30)
+    web: WebSettings = WebSettings()
+
+    collectors: Sections = {}
+    estimators: Sections = {}
+    notifiers: Sections = {}
+    importers: Sections = {}
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: SettingsSource,
+        env_settings: SettingsSource,
+        dotenv_settings: SettingsSource,
+        file_secret_settings: SettingsSource,
+    ) -> tuple[SettingsSource, ...]:
+        return env_settings, init_settings

@@ -1,0 +1,44 @@
+"""Storing many files, each of them whole or not at all."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from sqlite3 import Connection
+
+from driveward._errors import InputError
+from driveward._importing.loader import Loader
+from driveward._store.database import writing
+from driveward._store.history import History, Tally
+
+# Daily files list the same drives over and over. A quarter of them costs one write for each drive.
+_FILES_AT_ONCE = 92
+# Room for the indexes of a large fleet, which are written all over.
+_CACHE_KIB = 64 * 1024
+
+
+def import_files(
+    db: Connection, loader: Loader, files: Sequence[Path]
+) -> tuple[Tally, list[tuple[Path, str]]]:
+    """Files with events wait for the rest, which may bring the drives that they name."""
+    db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
+    tally, refusals, waiting = Tally(), [], []
+    for first in range(0, len(files), _FILES_AT_ONCE):
+        batch = History()
+        for file in files[first : first + _FILES_AT_ONCE]:
+            try:
+                history = loader.load(file)
+            except InputError as error:
+                refusals.append((file, str(error)))
+                continue
+            if history.has_events:
+                waiting.append((file, history))
+            else:
+                batch.absorb(history)
+        with writing(db):
+            batch.store(db, tally)
+    for file, history in waiting:
+        try:
+            with writing(db):
+                history.store(db, tally)
+        except InputError as error:
+            refusals.append((file, str(error)))
+    return tally, refusals
