@@ -1,5 +1,7 @@
 """The `driveward` command, and the one place where errors become messages."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -73,6 +75,7 @@ def main() -> None:
     logging.basicConfig(format=stamp + "%(levelname)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
     # It warns of every turn that a job skips because its last run is still going.
     logging.getLogger("apscheduler").setLevel(logging.ERROR)
+    atexit.register(gc.freeze)  # A last search for garbage takes a sixth of a quick command's time.
     cli(prog_name="driveward")
 
 

@@ -1,10 +1,8 @@
 """Tables and progress bars. Cells are plain text: nothing in them acts on the terminal."""
 
 import sys
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import zip_longest
 from typing import NamedTuple
 
 import click
@@ -20,15 +18,13 @@ class Cell(NamedTuple):
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str | Cell]]) -> None:
     """A row is one line, even on a narrow screen, so that no serial number is cut or folded."""
+    from tabulate import tabulate
+
     titles = [Cell(title.removeprefix(">"), bold=True) for title in header]
-    lines = [titles] * any(header) + [list(map(_printable, row)) for row in rows]
-    to_right = {at for at, title in enumerate(header) if title.startswith(">")}
-    columns = [
-        _aligned(cells, right=at in to_right)
-        for at, cells in enumerate(zip_longest(*lines, fillvalue=Cell("")))
-    ]
-    for line in zip(*columns, strict=True):
-        click.echo("  ".join(line).rstrip())
+    # As a row, the header gets no more room than it needs.
+    if lines := [list(map(_styled, row)) for row in [*[titles] * any(header), *rows]]:
+        sides = ["right" if title.startswith(">") else "left" for title in header]
+        click.echo(tabulate(lines, tablefmt="plain", colalign=sides, disable_numparse=True))
 
 
 @contextmanager
@@ -41,22 +37,7 @@ def progress(total_bytes: int) -> Iterator[Callable[[int], None]]:
         yield bar.update
 
 
-def _printable(cell: str | Cell) -> Cell:
-    cell = Cell(cell) if isinstance(cell, str) else cell
-    return cell._replace(text=printable(cell.text))
-
-
-def _aligned(cells: Sequence[Cell], *, right: bool) -> Iterator[str]:
-    widths = [_width(cell.text) for cell in cells]
-    widest = max(widths)
-    for (text, colour, bold), width in zip(cells, widths, strict=True):
-        shown = click.style(text, colour, bold=bold) if text and (colour or bold) else text
-        gap = " " * (widest - width)
-        yield gap + shown if right else shown + gap
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    visible = (char for char in text if not unicodedata.combining(char))
-    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in visible)
+def _styled(cell: str | Cell) -> str:
+    if isinstance(cell, str):
+        return printable(cell)
+    return click.style(printable(cell.text), cell.colour, bold=cell.bold) if cell.text else ""
