@@ -1,6 +1,8 @@
 """Storing many files, each of them whole or not at all."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from sqlite3 import Connection
 
@@ -15,6 +17,18 @@ _FILES_AT_ONCE = 92
 _CACHE_KIB = 64 * 1024
 
 
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """The search for garbage would walk the rows again and again, and find none."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_seldom_collecting()
 def import_files(
     db: Connection, loader: Loader, files: Sequence[Path]
 ) -> tuple[Tally, list[tuple[Path, str]]]:

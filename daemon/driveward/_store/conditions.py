@@ -33,9 +33,9 @@ def add(db: Connection, drive: int, age_hours: float, encoded: str) -> None:
 
 def add_all(db: Connection, offered: Sequence[Condition]) -> set[int]:
     """Like `add`, but of those at one age only the last counts. Returns the drives that changed."""
-    query = """SELECT drive, age_hours, counters FROM conditions
-               WHERE drive IN (SELECT value FROM json_each(?)) ORDER BY id"""
-    stored = list(map(tuple, db.execute(query, [json.dumps([row[0] for row in offered])])))
+    query = """SELECT drive, age_hours, counters FROM json_each(?)
+               CROSS JOIN conditions ON drive = value ORDER BY conditions.id"""
+    stored = list(map(tuple, db.execute(query, [json.dumps(list({row[0] for row in offered}))])))
     known = set(stored)
     latest = {row[:2]: row for row in offered if row[2] != _NOTHING}
     unknown = [row for row in latest.values() if row not in known]

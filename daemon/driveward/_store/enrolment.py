@@ -60,7 +60,7 @@ def _add_all(
     for model, serial in unseen:
         if (stem := _stem(model)) and _NEEDS_NO_CLEANING.fullmatch(serial):
             by_serial.setdefault(serial, (f"{stem}_{serial}", model, serial))
-    query = "SELECT name FROM drives WHERE name IN (SELECT value FROM json_each(?))"
+    query = "SELECT name FROM json_each(?) CROSS JOIN drives ON name = value"
     wanted = json.dumps([row[0] for row in by_serial.values()])
     taken = {row[0] for row in db.execute(query, [wanted])}
     free = (row for row in by_serial.values() if row[0] not in taken)

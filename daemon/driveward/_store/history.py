@@ -76,7 +76,7 @@ class History:
             )
             | _add_readings(db, past, ids)
             | _add_failures(db, past, ids)
-            | _extend_records(db, past, ids)
+            | _extend_records(db, past, ids, new)
         )
         _withdraw_outlived_failures(db)
         tied = tickets.tie(db, self._events)
@@ -140,8 +140,11 @@ def _add_failures(db: Connection, past: Past, ids: Mapping[Name, int]) -> set[in
     return changed
 
 
-def _extend_records(db: Connection, past: Past, ids: Mapping[Name, int]) -> set[int]:
-    """A fleet is last seen on a few dates, so the drives of each are updated together."""
+def _extend_records(db: Connection, past: Past, ids: Mapping[Name, int], new: set[int]) -> set[int]:
+    """A fleet is last seen on a few dates, so the drives of each are updated together.
+
+    It may leave the `new` ones out of those that it returns as changed.
+    """
     seen: dict[float, list[int]] = defaultdict(list)
     for name, time in past.seen_at:
         seen[time].append(ids[name])
@@ -150,8 +153,9 @@ def _extend_records(db: Connection, past: Past, ids: Mapping[Name, int]) -> set[
     changed: set[int] = set()
     for time in sorted(seen, reverse=True):
         values = {"time": time, "drives": json.dumps(seen[time])}
-        query = f"SELECT json_group_array(id) FROM drives WHERE {behind}"
-        changed.update(json.loads(db.execute(query, values).fetchone()[0]))
+        if not new.issuperset(seen[time]):
+            query = f"SELECT json_group_array(id) FROM drives WHERE {behind}"
+            changed.update(json.loads(db.execute(query, values).fetchone()[0]))
         db.execute(f"UPDATE drives SET recorded_until = :time WHERE {behind}", values)
     return changed
 

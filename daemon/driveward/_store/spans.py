@@ -31,9 +31,9 @@ def add(db: Connection, drive: int, spans: Iterable[Span]) -> bool:
 
 def add_all(db: Connection, service: Sequence[Service]) -> set[int]:
     """The drives of which any was new."""
-    query = """SELECT drive, entry_hours, exit_hours FROM spans
-               WHERE drive IN (SELECT value FROM json_each(?))"""
-    drives = json.dumps([span[0] for span in service])
+    query = """SELECT drive, entry_hours, exit_hours FROM json_each(?)
+               CROSS JOIN spans ON drive = value"""
+    drives = json.dumps(list({span[0] for span in service}))
     return _merge(db, set(map(tuple, db.execute(query, [drives]))), service)
 
 

@@ -5,7 +5,8 @@ import io
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from functools import lru_cache
+from itertools import chain, compress, islice
 from typing import TypeVar
 
 from driveward.plugin import InputError, Source
@@ -35,8 +36,8 @@ def find_header(source: Source, synonyms: Synonyms, *, needing: Collection[str])
     for delimiter in _DELIMITERS:
         for row, titles in enumerate(_first_rows(source.head, delimiter), start=1):
             columns: dict[str, list[int]] = {}
-            for position, title in enumerate(titles):
-                if title and not title.isdigit() and (name := meaning.get(_plain(title))):
+            for position, title in compress(enumerate(titles), titles):
+                if not title.isdigit() and (name := meaning.get(_plain(title))):
                     columns.setdefault(name, []).append(position)
             if columns and columns.keys() >= set(needing):
                 headers.append(Header(row, delimiter, titles, columns))
@@ -140,5 +141,6 @@ def _first_rows(head: str, delimiter: str) -> list[list[str]]:
         return []
 
 
+@lru_cache(maxsize=1024)
 def _plain(title: str) -> str:
     return re.sub(r"[\W_]+", "", title.lower())
