@@ -22,13 +22,13 @@ route:
 inhibit_rules:
   - source_matchers: [alertname = "DrivewardDriveFailing"]
     target_matchers:
-      - alertname =~ "Driveward(ReplacementOverdue|ReplacementDue|DriveHot|CountersGrowing|DriveWearingOut|LinkErrorsGrowing)"
+      - alertname =~ "Driveward(ReplacementOverdue|ReplacementDue|DriveHot|CountersGrowing|DriveWearingOut|SelfTestFailed|LinkErrorsGrowing)"
     equal: [instance, drive]
   - source_matchers: [alertname = "DrivewardReplacementOverdue"]
     target_matchers: [alertname = "DrivewardReplacementDue"]
     equal: [instance, drive]
   - source_matchers: [alertname = "DrivewardReplacementDue"]
-    target_matchers: [alertname =~ "Driveward(CountersGrowing|DriveWearingOut)"]
+    target_matchers: [alertname =~ "Driveward(CountersGrowing|DriveWearingOut|SelfTestFailed)"]
     equal: [instance, drive]
   - source_matchers: [alertname = "DrivewardArrayDegraded"]
     target_matchers: [alertname = "DrivewardArrayLossRisk"]

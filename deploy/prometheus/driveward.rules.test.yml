@@ -381,6 +381,30 @@ tests:
               runbook: docs/alerts.md#drivewardlinkerrorsgrowing
       - {alertname: DrivewardLinkErrorsGrowing, eval_time: 155m}
 
+  - name: a failed self-test fires until one passes, or it is acknowledged
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{drive="D1",host="nas",kind="hdd"}
+        values: 1x200
+      - series: driveward_drive_state{drive="D1",state="active"}
+        values: 1x200
+      - series: driveward_drive_self_test_failed{drive="D1"}
+        values: 0 1 0 1
+      - series: driveward_drive_event_timestamp_seconds{drive="D1",event="acknowledgement"}
+        values: _ _ _ 180
+    alert_rule_test:
+      - {alertname: DrivewardSelfTestFailed, eval_time: 0m}
+      - alertname: DrivewardSelfTestFailed
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D1, host: nas}
+            exp_annotations:
+              summary: Drive D1 on nas failed its last self-test.
+              description: Run `driveward status D1` on that host for the reasons.
+              runbook: docs/alerts.md#drivewardselftestfailed
+      - {alertname: DrivewardSelfTestFailed, eval_time: 2m}
+      - {alertname: DrivewardSelfTestFailed, eval_time: 3m}
+
   - name: wear that is acknowledged stays quiet until its next step
     interval: 1m
     input_series:

@@ -132,6 +132,23 @@ groups:
           description: Reseat or replace its cable. The drive itself is seldom at fault.
           runbook: docs/alerts.md#drivewardlinkerrorsgrowing
 
+      - alert: DrivewardSelfTestFailed
+        expr: |
+          (
+            driveward_drive_self_test_failed == 1
+              unless on (job, instance, drive)
+            driveward_drive_event_timestamp_seconds{event="acknowledgement"} > time() - 7 * 86400
+          )
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+            and on (job, instance, drive) driveward_drive_state{state=~"active|asleep"}
+        labels:
+          severity: warning
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} failed its last self-test.
+          description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          runbook: docs/alerts.md#drivewardselftestfailed
+
       - alert: DrivewardDriveWearingOut
         expr: |
           (

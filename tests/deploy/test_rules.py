@@ -143,6 +143,7 @@ def troubled_fleet(bench):
             hard_drive("LATE", hours, reallocated_sectors=900, pending_sectors=400),
             hard_drive("GROWS", hours, reallocated_sectors=day),
             hard_drive("FLICKERS", hours, pending_sectors=day),
+            *(hard_drive(f"TEST{n}", hours, self_test_failed=min(n, 1)) for n in (0, 1, 2)),
             *(hard_drive(f"AT{c}", hours, temperature_celsius=c) for c in (59, 60)),
             *(nvme(f"AT{c}", hours, temperature_celsius=c) for c in (69, 70)),
             *(nvme(f"USED{p}", hours, wear_used_ratio=p / 100) for p in (89, 90, 91)),
@@ -153,6 +154,7 @@ def troubled_fleet(bench):
             after_hours=240 * day,
         )
     acknowledge(bench, "USED91")
+    acknowledge(bench, "TEST2")
     advice.remember(bench.db, {bench.row("LATE")["id"]: bench.now - 9 * DAY}, bench.now)
 
 

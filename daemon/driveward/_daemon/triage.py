@@ -24,7 +24,7 @@ HOLD_SECONDS = {
 }
 """How long an alert must last before it fires. One bad poll, at the usual 30 minutes, does not."""
 
-_SYMPTOMS = ("DrivewardCountersGrowing", "DrivewardDriveWearingOut")
+_SYMPTOMS = ("DrivewardCountersGrowing", "DrivewardDriveWearingOut", "DrivewardSelfTestFailed")
 INHIBITIONS = {
     "DrivewardDriveFailing": (
         "drive",

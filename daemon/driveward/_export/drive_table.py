@@ -28,7 +28,8 @@ REPLACE_BY = "driveward_drive_replace_by_timestamp_seconds"
 _SEARCHED = ("drive", "host", "device", "model", "serial", "wwn", "firmware")
 _WEAK = 0.1  # A chance of failure within a year.
 _WARM_CELSIUS = 50
-_SIGNS = (*DEFECT_COUNTERS, "critical_warning", "self_test_failed")
+_FAILED_TEST = "self_test_failed"
+_SIGNS = (*DEFECT_COUNTERS, "critical_warning", _FAILED_TEST)
 _GRAVITY = {DriveState.FAILED: 0, DriveState.MISSING: 1, DriveState.UNREADABLE: 1}
 
 # The table's keys, and the public series that each is read from, whichever estimator gives it.
@@ -83,7 +84,7 @@ def drive_table(
     columns["arrays"] = [member_of.get(drive, ()) for drive in ids]
     columns["last_copy"] = list(map(exposed.__contains__, ids))
 
-    damaged = [any(map(counters.get, DEFECT_COUNTERS)) for counters in columns["counters"]]
+    damaged = [any(map(counters.get, _SIGNS)) for counters in columns["counters"]]
     columns["headline"] = _headlines(columns, damaged, dict(complaints))
     return Table(columns, _SEARCHED, _worst_first(columns, damaged))
 
@@ -188,10 +189,13 @@ def _headlines(
 def _worst_first(columns: Columns, damaged: Sequence[bool]) -> list[int]:
     """Drives that are alike in all this keep the fleet's order, which is by name."""
     now, ranks = time.time(), []
-    rows = _rows(columns, "state", "replace_by", "failure_probability_365d", "last_copy")
-    for (state, date, chance, last_copy), has_defects in zip(rows, damaged, strict=True):
+    keys = ("state", "replace_by", "failure_probability_365d", "last_copy", "counters")
+    for row, has_defects in zip(_rows(columns, *keys), damaged, strict=True):
+        state, date, chance, last_copy, counters = row
         due = max(date, now) if date is not None and date < now + YEAR else math.inf
         risk = float(has_defects) if chance is None else chance
+        if counters.get(_FAILED_TEST):  # No estimate counts that.
+            risk = max(risk, _WEAK)
         endangers_array = last_copy and (risk >= _WEAK or due <= now)
         ranks.append((state == "retired", not endangers_array, _GRAVITY.get(state, 2), due, -risk))
     return sorted(range(len(ranks)), key=ranks.__getitem__)

@@ -26,6 +26,17 @@ def test_status_lists_the_worst_first_with_the_reason(watched):
     assert "the daemon is not running" in result.stderr
 
 
+def test_a_failed_self_test_comes_before_a_higher_risk_and_says_why(host):
+    test = {"type": {"string": "Extended"}, "status": {"string": "Completed: read failure"}}
+    log = {"standard": {"table": [test]}}
+    host.smartctl.plug("sda", ata("OLD", hours=40_000))
+    host.smartctl.plug("sdb", ata("TESTED", ata_smart_self_test_log=log))
+    host.once()
+    tested, old = host.json("status")
+    assert tested["headline"] == "Its latest self-test failed (Extended): Completed: read failure."
+    assert old["failure_probability_365d"] > tested["failure_probability_365d"]
+
+
 def test_one_drive_comes_with_its_basis_and_interval(watched):
     shown = " ".join(watched.ask("status", "good").stdout.split())
     assert re.search(r"Risk in a year \S+% \(95% interval \S+% to \S+%\)", shown)

@@ -9,10 +9,12 @@ from driveward_plugins.estimators._labels import drive_labels
 from driveward_plugins.estimators.alerts._growth import growth
 from driveward_plugins.estimators.alerts._plugin import NEW_DEFECTS, WEAR_ACCEPTED, AlertsSettings
 from driveward_plugins.estimators.lifetime import _wording as wording
-from driveward_plugins.estimators.lifetime._cohorts import Mask, in_service, in_state
+from driveward_plugins.estimators.lifetime._cohorts import DAY_SECONDS, Mask, in_service, in_state
 from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.risk._reasons import amount
 from driveward_plugins.estimators.spares._demand import Demand
+
+_TEST_ACCEPTED_SECONDS = 7 * DAY_SECONDS
 
 
 def assess(
@@ -32,6 +34,7 @@ def assess(
             *_overdue(drives, replace_by, snapshot.time - settings.overdue_after.total_seconds()),
             *_out_of_sight(drives),
             *_growing(drives, new_defects >= settings.new_defects, grown),
+            *_failed_tests(drives, snapshot.time),
             *_worn(drives, settings),
             *_hot(drives, settings),
             *_short_of_spares(demands),
@@ -72,6 +75,12 @@ def _growing(drives: Drives, growing: Mask, grown: Mapping[str, Floats]) -> Iter
         return f"has lately gained {', '.join(gains)}"
 
     return _each("DrivewardCountersGrowing", drives, growing, tell)
+
+
+def _failed_tests(drives: Drives, now: float) -> Iterator[Alert]:
+    accepted = drives.acknowledged_at > now - _TEST_ACCEPTED_SECONDS
+    failed = in_service(drives) & (drives.counters["self_test_failed"] == 1) & ~accepted
+    return _each("DrivewardSelfTestFailed", drives, failed, lambda row: "failed its last self-test")
 
 
 def _worn(drives: Drives, settings: AlertsSettings) -> Iterator[Alert]:
