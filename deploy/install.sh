@@ -185,9 +185,8 @@ restart_or_go_back() {
 # The old version refuses a store that the new one has migrated. That store is kept beside the copy.
 restore_store() {
     echo "Restoring the store of $1 from before the upgrade"
-    systemctl stop "$1" && driveward "$previous" "$1" restore "$release/stores/$1" || return
-    if [[ $1 == "$HUB" ]]; then chown -R --reference="/var/lib/$HUB/" "/var/lib/$HUB/"; fi
-    systemctl start "$1"
+    systemctl stop "$1" && driveward "$previous" "$1" restore "$release/stores/$1" &&
+        systemctl start "$1"
 }
 
 start_services() {

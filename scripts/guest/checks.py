@@ -1,9 +1,12 @@
 """What must hold of the installed service. run.sh runs this inside its guest, as root."""
 
 import json
+import shutil
+import sqlite3
 import sys
 import time
 import traceback
+from contextlib import closing
 from pathlib import Path
 
 from machine import HOST_PORT, HUB_PORT, attempt, by, disk, expect, metric, run, show, write
@@ -13,6 +16,7 @@ INSTALL = "/srv/driveward/deploy/install.sh"
 UPGRADE = f"PIP_COMPILE=0 {INSTALL} --wheels /srv/wheels"
 DROP_IN = "/etc/systemd/system/{}.service.d/checks.conf"
 SERVICES = ("driveward", "driveward-hub")
+STORE = "/var/lib/driveward/driveward.db"
 BAD_SECTOR = 40_000
 SERIALS = {"SATA-KEPT", "SATA-DROPPED", "SATA-SCRATCHED", "NVME-GOOD", "NVME-WORN"}
 
@@ -119,6 +123,24 @@ def lets_controllers_be_asked_and_nothing_be_written():
     }, found
 
 
+def serves_a_new_failure_from_a_full_disk():
+    def store():
+        return [each["value"] for each in metric("store_success")]
+
+    with closing(sqlite3.connect(STORE)) as db:  # So that the next write needs new blocks.
+        db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    run(f"fallocate --length {shutil.disk_usage('/').free} /fill")
+    attempt("cat /dev/zero >/rest; sync; cat /dev/zero >>/rest")  # What is reserved for root.
+    try:
+        run(f"mdadm /dev/md0 --fail {disk('NVME-GOOD')}")
+        expect(lambda: states()["NVME-GOOD"], "failed")
+        assert store() == ["0"]
+        assert not list(Path("/dev/shm").glob("driveward*"))
+    finally:
+        run("rm -f /fill /rest")
+    expect(store, ["1"])
+
+
 def restarts_a_frozen_daemon_which_then_has_its_secret():
     write("/etc/driveward/token", "sesame", mode=0o600)
     write(DROP_IN.format("driveward"), CREDENTIAL + "ExecStartPre=grep -q sesame %d/token\n")
@@ -156,9 +178,10 @@ def runs_a_hub_without_privileges():
 
 def goes_back_from_a_version_that_migrates_and_does_not_start():
     old, before = Path("/opt/driveward/bin").resolve(), states()
+    write("/etc/driveward/token", "sesame", mode=0o600)
     write("/srv/bad_version.py", BAD_VERSION.format(old=old))
     for service in SERVICES:
-        write(DROP_IN.format(service), "[Service]\nExecStartPre=python3 /srv/bad_version.py\n")
+        write(DROP_IN.format(service), CREDENTIAL + "ExecStartPre=python3 /srv/bad_version.py\n")
     run("systemctl daemon-reload && systemctl start driveward-hub")
     output = attempt(UPGRADE).stdout
     assert "the old one runs again" in output, output
@@ -166,6 +189,8 @@ def goes_back_from_a_version_that_migrates_and_does_not_start():
     assert Path("/opt/driveward/bin").resolve() == old
     assert [show(service, "ActiveState") for service in SERVICES] == ["active", "active"]
     expect(states, before)
+    assert [each["value"] for each in metric("store_success", HUB_PORT)] == ["1"]
+    assert "Permission denied" not in run("journalctl --unit=driveward-hub")
 
 
 def upgrades_only_what_runs():
@@ -184,7 +209,7 @@ def removes_the_program_and_keeps_the_history():
     run(f"{INSTALL} --remove")
     assert not Path(f"/proc/{daemon}").exists()
     assert show("driveward", "LoadState") == "not-found"
-    assert Path("/var/lib/driveward/driveward.db").exists()
+    assert Path(STORE).exists()
     run(f"{INSTALL} --remove --purge")
     # The rules in /etc/prometheus are the operator's own copy.
     places = "/etc /opt /usr/local /var/lib -path /etc/prometheus -prune -o"
@@ -198,6 +223,7 @@ CHECKS = [
     counts_a_read_error_from_the_journal,
     runs_every_plugin_in_the_sandbox,
     lets_controllers_be_asked_and_nothing_be_written,
+    serves_a_new_failure_from_a_full_disk,
     restarts_a_frozen_daemon_which_then_has_its_secret,
     runs_a_hub_without_privileges,
     goes_back_from_a_version_that_migrates_and_does_not_start,

@@ -64,5 +64,5 @@ def expect(read, wanted) -> None:
 def _samples(page: str, name: str) -> list[dict[str, str]]:
     return [
         dict(re.findall(r'(\w+)="(.*?)"', labels), value=f"{float(value):g}")
-        for labels, value in re.findall(rf"^driveward_{name}\{{(.*)\}} (\S+)$", page, re.MULTILINE)
+        for labels, value in re.findall(rf"(?m)^driveward_{name}(\{{.*\}})? (\S+)$", page)
     ]
