@@ -1,38 +1,21 @@
 """Alerts to Alertmanager, by its API v2. Only the configured server is ever spoken to."""
 
 import json
-import re
 import urllib.request
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from http.client import HTTPException
-from typing import Any, Self
-from urllib.parse import urlsplit
+from typing import Any
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from driveward.plugin import Alert, Duration, Notifier, NotifierSettings, PluginError
-from driveward_plugins._login import Login, authorization, opener_for
+from driveward_plugins._http import Server, authorization, opener_for
 
 
-class AlertmanagerSettings(NotifierSettings, Login):
-    url: str
-    labels: dict[str, str] = Field(default_factory=dict)
+class AlertmanagerSettings(NotifierSettings, Server):
     valid_for: Duration = Field(timedelta(days=1), ge=timedelta(minutes=5))
     timeout: Duration = timedelta(seconds=10)
-
-    @model_validator(mode="after")
-    def _is_usable(self) -> Self:
-        # Checked here, where the message does not repeat the value.
-        if "@" in self.url or "?" in self.url:
-            raise ValueError("keep secrets out of url: use token_file, or password_file")
-        parts = urlsplit(self.url)
-        if parts.scheme not in ("http", "https") or not parts.hostname:
-            raise ValueError('write url as the server\'s address, such as "http://127.0.0.1:9093"')
-        for name in self.labels:
-            if not re.fullmatch(r"[a-zA-Z_][a-zA-Z0-9_]*", name):
-                raise ValueError(f"in labels, {name!r} is not a label's name")
-        return self
 
 
 class AlertmanagerNotifier(Notifier):
@@ -73,12 +56,12 @@ class AlertmanagerNotifier(Notifier):
         return {name: value for name, value in (self.settings.labels | own).items() if value}
 
     def _post(self, alerts: Sequence[object]) -> None:
-        url = self.settings.url.rstrip("/")
+        url = self.settings.address
         headers = {"Content-Type": "application/json", **authorization(self.settings)}
         request = urllib.request.Request(
             f"{url}/api/v2/alerts", json.dumps(alerts).encode(), headers
         )
-        opener = opener_for(url, self.settings)
+        opener = opener_for(self.settings)
         try:
             with opener.open(request, timeout=self.settings.timeout.total_seconds()) as reply:
                 status, reason = reply.status, reply.reason

@@ -14,7 +14,7 @@ from urllib.error import HTTPError
 from urllib.parse import urlencode
 
 from driveward.plugin import PluginError
-from driveward_plugins._login import authorization, opener_for
+from driveward_plugins._http import authorization, opener_for
 from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
 
 _MOST_BYTES = 256 * 2**20
@@ -44,7 +44,7 @@ class Client:
         self.gaps: list[str] = []
         self._settings, self._stop = settings, stop
         self._headers = _headers(settings)
-        self._opener = opener_for(settings.url, settings)
+        self._opener = opener_for(settings)
 
     def instant(self, query: str) -> list[Track]:
         return self._ask("query", {"query": query})
@@ -56,7 +56,7 @@ class Client:
 
     def _ask(self, route: str, form: Mapping[str, object]) -> list[Track]:
         request = urllib.request.Request(
-            f"{self._settings.url}/api/v1/{route}", urlencode(form).encode(), self._headers
+            f"{self._settings.address}/api/v1/{route}", urlencode(form).encode(), self._headers
         )
         for attempt in range(self._settings.retries + 1):
             if self._stop.wait(_FIRST_PAUSE_SECONDS * 2 ** (attempt - 1) if attempt else 0):
@@ -66,19 +66,19 @@ class Client:
             except HTTPError as error:
                 cause = f"answered {error.code}: {error.reason}"
                 if error.code in _TOO_LARGE:
-                    raise TooLargeError(f"{self._settings.url} {cause}") from None
+                    raise TooLargeError(f"{self._settings.address} {cause}") from None
                 if error.code < 500 and error.code != 429:
                     break
             except (OSError, HTTPException, EOFError, zlib.error) as error:
                 cause = f"cannot be read: {getattr(error, 'reason', error)}"
-        raise PluginError(f"{self._settings.url} {cause}")
+        raise PluginError(f"{self._settings.address} {cause}")
 
     def _fetch(self, request: urllib.request.Request) -> bytes:
         with self._opener.open(request, timeout=self._settings.timeout.total_seconds()) as reply:
             packed = reply.headers.get("Content-Encoding") == "gzip"
             body: bytes = (gzip.GzipFile(fileobj=reply) if packed else reply).read(_MOST_BYTES + 1)
         if len(body) > _MOST_BYTES:
-            raise TooLargeError(f"{self._settings.url} sent over {_MOST_BYTES // 2**20} MiB")
+            raise TooLargeError(f"{self._settings.address} sent over {_MOST_BYTES // 2**20} MiB")
         if reply.status != 200:
             reason = reply.reason
             with suppress(ValueError, KeyError, TypeError, RecursionError):
@@ -93,7 +93,9 @@ class Client:
             self.gaps += map(str, reply.get("warnings") or ())
             self.gaps += ["a storage node did not answer"] * bool(reply.get("isPartial"))
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
-            raise PluginError(f"{self._settings.url} does not answer as Prometheus does") from None
+            raise PluginError(
+                f"{self._settings.address} does not answer as Prometheus does"
+            ) from None
         return [track for track in tracks if track.points]
 
 

@@ -4,17 +4,16 @@ import re
 from datetime import timedelta
 from pathlib import Path
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import Field, field_validator
 
 from driveward.plugin import CollectorSettings, Duration
+from driveward_plugins._sections import Section
 
 _RANGE = re.compile(r"(.+,)(\d{1,3})-(\d{1,3})(/\d+)?")
 
 
-class DeviceSettings(BaseModel):
+class DeviceSettings(Section):
     """A device that the scan does not find, or whose type it gets wrong."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
 
     path: str
     type: str = "auto"

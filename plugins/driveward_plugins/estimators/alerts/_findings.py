@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import numpy as np
 
 from driveward.plugin import Alert, DriveKind, Drives, DriveState, Findings, Snapshot
-from driveward_plugins.estimators._labels import drive_labels
+from driveward_plugins.estimators import _wording as wording
+from driveward_plugins.estimators._cohorts import drive_labels, in_service, in_state
+from driveward_plugins.estimators._columns import Mask
+from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.alerts._growth import growth
 from driveward_plugins.estimators.alerts._plugin import NEW_DEFECTS, WEAR_ACCEPTED, AlertsSettings
-from driveward_plugins.estimators.lifetime import _wording as wording
-from driveward_plugins.estimators.lifetime._cohorts import DAY_SECONDS, Mask, in_service, in_state
 from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.risk._reasons import amount
 from driveward_plugins.estimators.spares._demand import Demand

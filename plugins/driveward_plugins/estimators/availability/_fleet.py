@@ -11,10 +11,10 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from driveward.plugin import Snapshot, UnitEvent, model_key
+from driveward_plugins.estimators._cohorts import cohorts, in_service
+from driveward_plugins.estimators._wording import count
 from driveward_plugins.estimators.availability._settings import GroupSettings
 from driveward_plugins.estimators.availability.cluster import ClusterError
-from driveward_plugins.estimators.lifetime._cohorts import cohorts, in_service
-from driveward_plugins.estimators.lifetime._wording import count
 from driveward_plugins.estimators.lifetime.curve import CONFIDENCE, Basis, Bounds
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats
@@ -68,7 +68,7 @@ class Fleet:
             wanted &= drives.model_key == model_key(group.disk_model)
         hazards, bases = list[Floats](), list[str]()
         for model, curve, rows in cohorts(drives, curves, wanted):
-            view = self.forecaster.trail.at(drives.id[rows], drives.age_hours[rows])
+            view = self.forecaster.trail.now(drives, rows)
             chance = self.forecaster.chance(model, view, _PRESENT_HOURS * drives.duty_cycle[rows])
             hazards.append(_hazard(chance, _PRESENT_HOURS))
             bases.append(curve.basis)

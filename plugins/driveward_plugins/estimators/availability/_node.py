@@ -10,9 +10,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from driveward_plugins.estimators._columns import Mask
 from driveward_plugins.estimators.availability._markov import stationary
 from driveward_plugins.estimators.availability.cluster import Group
-from driveward_plugins.estimators.lifetime._cohorts import Mask
 from driveward_plugins.estimators.lifetime.sample import Floats
 
 

@@ -6,15 +6,14 @@ from decimal import Decimal
 from typing import Annotated, Self
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     StrictInt,
     model_validator,
 )
 
 from driveward.plugin import Duration, EstimatorSettings, InputError, parse_hours
+from driveward_plugins._sections import Section, check_names
 from driveward_plugins.estimators.availability.cluster import Cluster, ClusterError, Group, Parts
 
 MEAN_TIMES = ("server_mtbf", "server_mttr", "disk_mtbf", "disk_mttr")
@@ -28,13 +27,10 @@ def parse_mean_time(written: object) -> float:
 
 
 _Hours = Annotated[float | None, BeforeValidator(parse_mean_time)]
-_STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
-class GroupSettings(BaseModel):
+class GroupSettings(Section):
     """`hosts` and `disk_model` say where in the fleet to find the mean times that are left out."""
-
-    model_config = _STRICT
 
     nodes: StrictInt
     servers: StrictInt = 1
@@ -84,9 +80,7 @@ class GroupSettings(BaseModel):
         return self
 
 
-class ClusterSettings(BaseModel):
-    model_config = _STRICT
-
+class ClusterSettings(Section):
     name: str
     need: StrictInt
     crews: StrictInt = 1
@@ -118,10 +112,6 @@ class AvailabilitySettings(EstimatorSettings):
     clusters: tuple[ClusterSettings, ...] = ()
 
     @model_validator(mode="after")
-    def _each_has_its_own_name(self) -> Self:
-        names = [cluster.name for cluster in self.clusters]
-        if not all(map(str.strip, names)):
-            raise ValueError("give each cluster a name that is not blank")
-        if twice := [name for name in names if names.count(name) > 1]:
-            raise ValueError(f"two clusters have the name {twice[0]!r}; rename one")
+    def _names_differ(self) -> Self:
+        check_names((cluster.name for cluster in self.clusters), "clusters")
         return self

@@ -8,6 +8,7 @@ from dataclasses import asdict
 import click
 
 from driveward.plugin import Context
+from driveward_plugins.estimators._wording import age, count
 from driveward_plugins.estimators.availability import _wording as wording
 from driveward_plugins.estimators.availability._assessment import Solved, Unsolved
 from driveward_plugins.estimators.availability._fleet import MeanTime
@@ -15,7 +16,6 @@ from driveward_plugins.estimators.availability.cluster import ClusterError, Grou
 from driveward_plugins.estimators.availability.remedies import Remedy, clear_best, rank_remedies
 from driveward_plugins.estimators.availability.stages import Decomposition, decompose
 from driveward_plugins.estimators.availability.whole import Bracket
-from driveward_plugins.estimators.lifetime._wording import age, count
 
 _FIRST_STAGES = 6
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from driveward_plugins.estimators._columns import Mask
 from driveward_plugins.estimators.backtest._replay import HORIZONS, MONTH, Replay
-from driveward_plugins.estimators.lifetime._cohorts import Mask
 from driveward_plugins.estimators.lifetime.sample import Floats
 
 _BAND_EDGES = (0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from driveward_plugins.estimators.lifetime._cohorts import DAY_SECONDS, Mask, Rows
+from driveward_plugins.estimators._columns import Mask, Rows
+from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.forecast import forecast
 from driveward_plugins.estimators.lifetime.reference import Prior

@@ -8,10 +8,10 @@ import click
 import numpy as np
 
 from driveward.plugin import Context, format_chance
+from driveward_plugins.estimators._columns import Mask
 from driveward_plugins.estimators.backtest import _accuracy as accuracy
 from driveward_plugins.estimators.backtest._costs import first_due, outcome
 from driveward_plugins.estimators.backtest._replay import HORIZONS, Replay
-from driveward_plugins.estimators.lifetime._cohorts import Mask
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 
 Report = dict[str, Any]

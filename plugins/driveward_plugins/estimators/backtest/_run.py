@@ -7,11 +7,11 @@ import click
 import numpy as np
 
 from driveward.plugin import Context, InputError
+from driveward_plugins.estimators._wording import count
 from driveward_plugins.estimators.backtest import _report as report
 from driveward_plugins.estimators.backtest._accuracy import five_attributes
 from driveward_plugins.estimators.backtest._replay import learning, replay
 from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
-from driveward_plugins.estimators.lifetime._wording import count
 from driveward_plugins.estimators.replacement._rule import Costs
 from driveward_plugins.estimators.replacement._settings import ReplacementSettings
 from driveward_plugins.estimators.risk._condition import shipped_model

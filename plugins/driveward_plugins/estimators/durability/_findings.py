@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from driveward.plugin import Alert, DriveState, Findings, Series, Snapshot, format_chance
+from driveward_plugins.estimators._cohorts import cohorts, in_state
+from driveward_plugins.estimators._horizons import HORIZON_HOURS
 from driveward_plugins.estimators.durability._layouts import Layout, layouts
 from driveward_plugins.estimators.durability._plugin import (
     INTERVAL,
@@ -15,12 +17,10 @@ from driveward_plugins.estimators.durability._plugin import (
     DurabilitySettings,
 )
 from driveward_plugins.estimators.durability.chain import Loss, loss_probability
-from driveward_plugins.estimators.lifetime._cohorts import cohorts, in_state
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR, hard_drive_prior
 from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.risk._outlook import Forecaster
 
-_HORIZON_HOURS = {"30d": 30 * 24, "365d": 365 * 24}
 _Z_95 = np.array([-1.96, 0, 1.96])
 
 
@@ -37,7 +37,7 @@ def assess(snapshot: Snapshot, forecaster: Forecaster, settings: DurabilitySetti
         LIMIT.series(np.where(guarded, limit, np.nan), array=names),
     ]
     totals = {}
-    for horizon, hours in _HORIZON_HOURS.items():
+    for horizon, hours in HORIZON_HOURS.items():
         lower, middle, upper = (
             _losses(found, hazards, hours) for hazards in _hazards(snapshot, forecaster, hours)
         )
@@ -71,7 +71,7 @@ def _hazards(snapshot: Snapshot, forecaster: Forecaster, hours: float) -> Floats
     rates = usual.annual_rate / HOURS_A_YEAR * np.exp(usual.rate_spread * _Z_95)
     hazards = np.repeat(rates[:, None], len(drives) + 1, axis=1)
     for model, _, rows in cohorts(drives, forecaster.curves, np.ones(len(drives), np.bool_)):
-        view = forecaster.trail.at(drives.id[rows], drives.age_hours[rows])
+        view = forecaster.trail.now(drives, rows)
         chances = forecaster.chance(model, view, hours * drives.duty_cycle[rows])
         hazards[:, rows] = np.array(chances) / hours
     hazards[:, :-1][:, in_state(drives, DriveState.FAILED)] = 1 / hours

@@ -18,9 +18,9 @@ from driveward.plugin import (
     Snapshot,
     WatchedArray,
 )
+from driveward_plugins.estimators._cohorts import in_state
 from driveward_plugins.estimators.durability._plugin import DurabilitySettings, Group
 from driveward_plugins.estimators.durability.chain import MOST_PARITY, Redundancy
-from driveward_plugins.estimators.lifetime._cohorts import in_state
 from driveward_plugins.estimators.replacement._groups import matching
 
 UNKNOWN = -1

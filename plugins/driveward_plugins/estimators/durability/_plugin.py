@@ -5,6 +5,7 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from driveward.plugin import Duration, Estimator, EstimatorSettings, Findings, Metric, Snapshot
+from driveward_plugins._sections import check_names
 from driveward_plugins.estimators.replacement._settings import Patterns
 
 LOSS = Metric(
@@ -37,7 +38,7 @@ LIMIT = Metric(
 class Group(Patterns):
     """Erasure coding or replication over the drives that match all of the patterns."""
 
-    name: str = Field(min_length=1)
+    name: str
     data: int = Field(ge=1, le=1000)
     parity: int = Field(ge=0, le=8)
     stripes: int | None = Field(None, ge=1)
@@ -55,8 +56,7 @@ class DurabilitySettings(EstimatorSettings):
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
-        if len({group.name for group in self.groups}) < len(self.groups):
-            raise ValueError("give each group a name of its own")
+        check_names((group.name for group in self.groups), "groups")
         return self
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from driveward.plugin import Context, InputError, command, parse_hours
+from driveward_plugins.estimators._plotting import check_plot
 from driveward_plugins.estimators.fault_tree.galileo import MOST_CHARACTERS, Tree, TreeError, parse
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ def fault_tree(
         except TreeError as error:
             raise InputError(str(error)) from None
 
-    from driveward_plugins.estimators.fault_tree._plot import check_plot, save_plot
+    from driveward_plugins.estimators.fault_tree._plot import save_plot
     from driveward_plugins.estimators.fault_tree._report import Report
     from driveward_plugins.estimators.fault_tree._views import as_json, show
     from driveward_plugins.estimators.fault_tree.solution import Solution

@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from driveward.plugin import Drives, DriveState
+from driveward_plugins.estimators._cohorts import cohorts, in_service
 from driveward_plugins.estimators.fault_tree._laws import FAILED, Life, Stepwise
 from driveward_plugins.estimators.fault_tree._tree import Tree, quoted, refuse
-from driveward_plugins.estimators.lifetime._cohorts import cohorts, in_service
 from driveward_plugins.estimators.risk._outlook import HOURS_AHEAD, Forecaster
 
 
@@ -20,7 +20,7 @@ def drive_laws(tree: Tree, drives: Drives, forecaster: Forecaster) -> dict[str, 
     serving = in_service(drives)
     wanted = serving & np.isin(np.arange(len(drives)), list(leaves))
     for model, _, rows in cohorts(drives, forecaster.curves, wanted):
-        view = forecaster.trail.at(drives.id[rows], drives.age_hours[rows])
+        view = forecaster.trail.now(drives, rows)
         outlook = forecaster.outlook(model, view)
         # A tree runs on the calendar, and a drive ages only while it is on.
         spent = np.transpose([outlook.at(hours * drives.duty_cycle[rows]) for hours in HOURS_AHEAD])

@@ -3,6 +3,7 @@
 import time
 
 from driveward.plugin import Alert, Drives, Findings, Series
+from driveward_plugins.estimators._horizons import HORIZON_HOURS
 from driveward_plugins.estimators.fault_tree._drives import drive_laws
 from driveward_plugins.estimators.fault_tree._plugin import (
     ERROR,
@@ -14,8 +15,6 @@ from driveward_plugins.estimators.fault_tree._plugin import (
 from driveward_plugins.estimators.fault_tree._tree import TreeError
 from driveward_plugins.estimators.fault_tree.solution import Solution
 from driveward_plugins.estimators.risk._outlook import Forecaster
-
-_HORIZON_HOURS = {"30d": 30 * 24.0, "365d": 365 * 24.0}
 
 
 def assess(settings: FaultTreeSettings, drives: Drives, forecaster: Forecaster) -> Findings:
@@ -35,9 +34,9 @@ def assess(settings: FaultTreeSettings, drives: Drives, forecaster: Forecaster) 
 
 def _solve(source: Source, drives: Drives, forecaster: Forecaster) -> list[Series]:
     laws = drive_laws(source.tree, drives, forecaster) if source.tree.has_drives else None
-    solution = Solution(source.tree, *_HORIZON_HOURS.values(), laws=laws)
+    solution = Solution(source.tree, *HORIZON_HOURS.values(), laws=laws)
     series = [SOLVED.series(1, tree=source.name)]
-    for horizon, hours in _HORIZON_HOURS.items():
+    for horizon, hours in HORIZON_HOURS.items():
         chance, error = solution.unreliability(hours)
         series += [
             PROBABILITY.series(chance, tree=source.name, horizon=horizon),

@@ -1,49 +1,28 @@
 """`fault-tree --plot`: the top event's distribution, and the leaves that matter most."""
 
 import math
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from driveward.plugin import InputError
+from driveward_plugins.estimators._plotting import BLUE, ORANGE, figure_for
 from driveward_plugins.estimators.fault_tree._report import Report
 from driveward_plugins.estimators.fault_tree._views import headline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FORMATS = (".png", ".svg", ".pdf")
-_BLUE, _ORANGE = "#0072b2", "#d55e00"
 _MOST_LEAVES = 12
 
 
-def check_plot(file: Path) -> None:
-    """Before the tree is solved, which may take a while."""
-    if file.suffix.lower() not in _FORMATS:
-        raise InputError(f"--plot: end the file's name in one of {', '.join(_FORMATS)}")
-    if not find_spec("matplotlib"):
-        raise InputError("--plot needs matplotlib: install driveward with the extra [plot]")
-
-
 def save_plot(report: Report, file: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(10, 8), layout="constrained")
-    panels = figure.subplot_mosaic("AB;CC")
-    _draw_whole(panels["A"], report)
-    _draw_early(panels["B"], report)
-    _draw_importance(panels["C"], report)
-    for axes in panels.values():
-        axes.grid(alpha=0.3)
-        axes.set_axisbelow(True)
-        axes.spines[["top", "right"]].set_visible(False)
-    figure.suptitle(headline(report), parse_math=False)
-    try:
-        figure.savefig(file, dpi=110)
-    except OSError as error:
-        raise InputError(f"--plot: {file}: {error.strerror}") from error
+    with figure_for(file) as figure:
+        panels = figure.subplot_mosaic("AB;CC")
+        _draw_whole(panels["A"], report)
+        _draw_early(panels["B"], report)
+        _draw_importance(panels["C"], report)
+        figure.suptitle(headline(report), parse_math=False)
 
 
 def _draw_whole(axes: "Axes", report: Report) -> None:
@@ -83,11 +62,11 @@ def _draw_curve(axes: "Axes", report: Report, end: float) -> None:
     times, chances, errors = report.solution.curve()
     count = int(np.searchsorted(times, end)) + 1
     times, chances, errors = times[:count], chances[:count], errors[:count]
-    axes.plot(times, chances, color=_BLUE, linewidth=2)
+    axes.plot(times, chances, color=BLUE, linewidth=2)
     low, high = np.clip([chances - errors, chances + errors], 0, 1)
-    axes.fill_between(times, low, high, color=_BLUE, alpha=0.2, linewidth=0)
+    axes.fill_between(times, low, high, color=BLUE, alpha=0.2, linewidth=0)
     at_mission = report.solution.unreliability(report.hours).value
-    axes.plot(report.hours, at_mission, "o", color=_ORANGE, label="mission time")
+    axes.plot(report.hours, at_mission, "o", color=ORANGE, label="mission time")
     axes.set_xlabel("Hours")
 
 
@@ -99,7 +78,7 @@ def _draw_importance(axes: "Axes", report: Report) -> None:
         return
     shares, errors = 100 * np.transpose([leaf.criticality for leaf in shown])
     rows = np.arange(len(shown))
-    axes.barh(rows, shares, xerr=errors if errors.max() > 0.01 else None, color=_BLUE, height=0.6)
+    axes.barh(rows, shares, xerr=errors if errors.max() > 0.01 else None, color=BLUE, height=0.6)
     names = [leaf.leaf if len(leaf.leaf) <= 32 else leaf.leaf[:29] + "..." for leaf in shown]
     axes.set_yticks(rows, names, parse_math=False)
     axes.invert_yaxis()

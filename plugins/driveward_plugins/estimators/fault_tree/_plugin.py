@@ -1,12 +1,12 @@
 import json
-from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, model_validator
+from pydantic import PrivateAttr, model_validator
 
 from driveward.plugin import Estimator, EstimatorSettings, Findings, Metric, Snapshot
+from driveward_plugins._sections import Section, check_names
 from driveward_plugins.estimators.fault_tree.galileo import MOST_CHARACTERS, Tree, TreeError, parse
 
 PROBABILITY = Metric(
@@ -27,12 +27,10 @@ SOLVED = Metric(
 )
 
 
-class Source(BaseModel):
+class Source(Section):
     """A named tree. Its file is read here, because an estimator does no I/O."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-    name: Annotated[str, Field(min_length=1)]
+    name: str
     galileo: str | None = None
     file: Path | None = None
     _tree: Tree = PrivateAttr()
@@ -76,9 +74,7 @@ class FaultTreeSettings(EstimatorSettings):
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
-        for name, count in Counter(source.name for source in self.trees).items():
-            if count > 1:
-                raise ValueError(f"{count} trees have the name {name!r}; give each its own")
+        check_names((source.name for source in self.trees), "trees")
         return self
 
 

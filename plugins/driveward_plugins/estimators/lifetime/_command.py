@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from driveward.plugin import Context, InputError, command, parse_hours
+from driveward_plugins.estimators._plotting import check_plot
 from driveward_plugins.estimators.lifetime._options import subject_options
 from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
 
@@ -33,6 +34,8 @@ def fit(
     from driveward_plugins.estimators.lifetime._analysis import analyse
     from driveward_plugins.estimators.lifetime._input import read_subjects
 
+    if plot:
+        check_plot(plot)
     ages = [parse_hours(age) for age in at.split(",")] if at is not None else []
     settings = context.settings("lifetime", LifetimeSettings)
     subjects = read_subjects(context, files, model=model, unit=unit, any_age=any_age)

@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from driveward.plugin import Snapshot
-from driveward_plugins.estimators.lifetime._cohorts import sample_of
-from driveward_plugins.estimators.lifetime._memo import Memo
+from driveward_plugins.estimators._cohorts import sample_of
+from driveward_plugins.estimators._memo import Memo
 from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.fitting import Fit, Fits, fit_laws

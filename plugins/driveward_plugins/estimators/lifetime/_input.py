@@ -9,9 +9,9 @@ from pathlib import Path
 import click
 
 from driveward.plugin import Context, DriveKind, InputError, Lifetimes, Source, model_key
-from driveward_plugins.estimators.lifetime._cohorts import sample_of
+from driveward_plugins.estimators._cohorts import sample_of
+from driveward_plugins.estimators._wording import count
 from driveward_plugins.estimators.lifetime._options import UNIT_HOURS
-from driveward_plugins.estimators.lifetime._wording import count
 from driveward_plugins.estimators.lifetime.sample import Sample
 from driveward_plugins.importers import _cells as cells
 

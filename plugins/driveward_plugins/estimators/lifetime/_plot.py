@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from driveward.plugin import InputError
+from driveward_plugins.estimators._plotting import BLUE, ORANGE, figure_for
 from driveward_plugins.estimators.lifetime._analysis import Analysis
 from driveward_plugins.estimators.lifetime.nonparametric import kaplan_meier
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
@@ -15,52 +16,34 @@ from driveward_plugins.estimators.lifetime.sample import Floats
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FORMATS = (".png", ".svg", ".pdf")
-_FORECAST = "#0072b2"
-# Okabe and Ito's colours, which the colour-blind can tell apart.
+# Okabe and Ito's other colours.
 _LAW_COLOURS = {
     "exponential": "#999999",
     "weibull": "#e69f00",
     "lognormal": "#56b4e9",
     "johnson_sl": "#009e73",
-    "johnson_sb": "#d55e00",
+    "johnson_sb": ORANGE,
     "johnson_su": "#cc79a7",
 }
 
 
 def save_plot(analysis: Analysis, file: Path) -> None:
-    if file.suffix.lower() not in _FORMATS:
-        raise InputError(f"--plot: end the file's name in one of {', '.join(_FORMATS)}")
-    if not len(analysis.subject.sample):
+    subject = analysis.subject
+    if not len(subject.sample):
         raise InputError("--plot: there is no service to draw")
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise InputError(
-            "--plot needs matplotlib: install driveward with the extra [plot]"
-        ) from None
-
-    subject, curve = analysis.subject, analysis.curve
     ages = np.linspace(0, 1.5 * subject.sample.exit.max(), 401)
     unit, size = ("years", HOURS_A_YEAR) if ages[-1] > 2 * HOURS_A_YEAR else ("hours", 1.0)
-    figure = Figure(figsize=(10, 8), layout="constrained")
-    top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-    _draw_survival(top, analysis, ages, size)
-    _draw_hazard(bottom, analysis, ages, size)
-    for axes in (top, bottom):
-        youngest, oldest = curve.supported_hours
-        axes.axvspan(0, youngest / size, color="0.94", zorder=0, linewidth=0)
-        axes.axvspan(oldest / size, ages[-1] / size, color="0.94", zorder=0, label="extrapolated")
-        axes.grid(alpha=0.3)
-        axes.spines[["top", "right"]].set_visible(False)
-    top.set_title(subject.headline, loc="left", parse_math=False)
-    bottom.set(xlabel=f"Power-on age ({unit})", xlim=(0, ages[-1] / size))
-    for axes in (top, bottom):
-        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
-    try:
-        figure.savefig(file, dpi=110)
-    except OSError as error:
-        raise InputError(f"--plot: {file}: {error.strerror}") from error
+    youngest, oldest, end = np.array([*analysis.curve.supported_hours, ages[-1]]) / size
+    with figure_for(file) as figure:
+        top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 2])
+        _draw_survival(top, analysis, ages, size)
+        _draw_hazard(bottom, analysis, ages, size)
+        for axes in (top, bottom):
+            axes.axvspan(0, youngest, color="0.94", zorder=0, linewidth=0)
+            axes.axvspan(oldest, end, color="0.94", zorder=0, label="extrapolated")
+            axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+        top.set_title(subject.headline, loc="left", parse_math=False)
+        bottom.set(xlabel=f"Power-on age ({unit})", xlim=(0, end))
 
 
 def _draw_survival(axes: "Axes", analysis: Analysis, ages: Floats, size: float) -> None:
@@ -80,14 +63,14 @@ def _draw_survival(axes: "Axes", analysis: Analysis, ages: Floats, size: float) 
         ages / size,
         100 * forecast.lower,
         100 * forecast.upper,
-        color=_FORECAST,
+        color=BLUE,
         alpha=0.15,
         linewidth=0,
     )
     axes.plot(
         ages / size,
         100 * forecast.estimate,
-        color=_FORECAST,
+        color=BLUE,
         linewidth=2.5,
         label="forecast, 95% band",
     )
@@ -113,8 +96,8 @@ def _draw_hazard(axes: "Axes", analysis: Analysis, ages: Floats, size: float) ->
         -np.log1p(-np.minimum(chance, 1 - 1e-16)) / step * scale
         for chance in curve.failure_probability(ages[:-1], step)
     )
-    axes.fill_between(middles / size, lower, upper, color=_FORECAST, alpha=0.15, linewidth=0)
-    axes.plot(middles / size, estimate, color=_FORECAST, linewidth=2.5)
+    axes.fill_between(middles / size, lower, upper, color=BLUE, alpha=0.15, linewidth=0)
+    axes.plot(middles / size, estimate, color=BLUE, linewidth=2.5)
     for family, fit in analysis.fits.fitted.items():
         spent = fit.law.cumulative_hazard(ages)
         spent = spent[np.isfinite(spent)]

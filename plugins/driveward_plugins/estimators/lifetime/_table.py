@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from driveward.plugin import Lifetimes, Snapshot
-from driveward_plugins.estimators.lifetime._cohorts import sample_of
-from driveward_plugins.estimators.lifetime._wording import describe_basis
+from driveward_plugins.estimators._cohorts import sample_of
+from driveward_plugins.estimators.lifetime._standing import describe_basis
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.nonparametric import kaplan_meier
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR

@@ -7,8 +7,9 @@ import click
 import numpy as np
 
 from driveward.plugin import Context, format_chance
-from driveward_plugins.estimators.lifetime import _wording as wording
+from driveward_plugins.estimators import _wording as wording
 from driveward_plugins.estimators.lifetime._analysis import Analysis
+from driveward_plugins.estimators.lifetime._standing import describe_basis, describe_support
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.fitting import Fit, skewness_and_kurtosis
 from driveward_plugins.estimators.lifetime.goodness import ChiSquare
@@ -138,12 +139,8 @@ def _show_laws(context: Context, analysis: Analysis) -> None:
 
 def _show_forecast(context: Context, curve: LifeCurve, ages: Sequence[float]) -> None:
     click.echo()
-    support = f" The data supports ages {wording.describe_support(curve)}." * (
-        curve.exposure_hours > 0
-    )
-    _say(
-        f"The forecast that the daemon would use rests on {wording.describe_basis(curve)}.{support}"
-    )
+    support = f" The data supports ages {describe_support(curve)}." * (curve.exposure_hours > 0)
+    _say(f"The forecast that the daemon would use rests on {describe_basis(curve)}.{support}")
     rows = []
     for age in ages or _USUAL_AGES:
         lower, estimate, upper = (f"{share:.1%}" for share in curve.survival(age))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
 from driveward.plugin import Alert, Findings, PluginError, Series, Snapshot, UnitEvent
-from driveward_plugins.estimators.lifetime import _wording as wording
+from driveward_plugins.estimators import _wording as wording
 from driveward_plugins.estimators.lifetime.sample import SampleError
 from driveward_plugins.estimators.policy._plugin import (
     AGEING,

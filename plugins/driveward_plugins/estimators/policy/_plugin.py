@@ -2,9 +2,10 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
+from pydantic import PlainValidator, model_validator
 
 from driveward.plugin import Duration, Estimator, EstimatorSettings, Findings, Metric, Snapshot
+from driveward_plugins._sections import Section
 from driveward_plugins.estimators.policy._sense import nonsense
 from driveward_plugins.estimators.policy._terms import (
     Life,
@@ -33,10 +34,8 @@ AGEING = Metric(
 _Number = Annotated[Span, PlainValidator(parse_span)]
 
 
-class Group(BaseModel):
+class Group(Section):
     """The units whose names match a pattern. The other keys are the options of `policy`."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     units: str
     life: Annotated[Life, PlainValidator(parse_life)]

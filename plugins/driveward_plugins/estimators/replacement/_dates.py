@@ -7,15 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from driveward.plugin import Drives, DriveState, Snapshot
-from driveward_plugins.estimators.lifetime._cohorts import (
-    DAY_SECONDS,
-    Mask,
-    Rows,
-    cohorts,
-    date_at,
-    in_service,
-    in_state,
-)
+from driveward_plugins.estimators._cohorts import cohorts, date_at, in_service, in_state
+from driveward_plugins.estimators._columns import Mask, Rows
+from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.lifetime.curve import Bounds
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats
@@ -106,7 +100,7 @@ def _ages(
 ) -> dict[Cause, Floats]:
     """For each cause: the lower end, the estimate and the upper end, and the estimate if wary."""
     curve, trail = forecaster.curves[model], forecaster.trail
-    view = trail.at(drives.id[rows], drives.age_hours[rows])
+    view = trail.now(drives, rows)
     old, sick = decide(forecaster, model, view, costs)
     wary_old, wary_sick = decide(forecaster, model, view, costs, _CAUTION)
     earliest, latest = best_age_range(curve, view.age, forecaster.clean_share(model, view), costs)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from driveward.plugin import Alert, Drives, Findings, Snapshot
-from driveward_plugins.estimators._labels import drive_labels
-from driveward_plugins.estimators.lifetime import _wording as wording
+from driveward_plugins.estimators import _wording as wording
+from driveward_plugins.estimators._cohorts import drive_labels
 from driveward_plugins.estimators.lifetime.curve import Bounds
 from driveward_plugins.estimators.replacement._dates import Advice, Cause, set_dates
 from driveward_plugins.estimators.replacement._plugin import CAUSE, INTERVAL, REPLACE_BY
@@ -45,7 +45,7 @@ def advise(
         )
     ]
     for row in np.flatnonzero(dated & (advice.cause == Cause.CONDITION)).tolist():
-        view = forecaster.trail.at(drives.id[[row]], drives.age_hours[[row]])
+        view = forecaster.trail.now(drives, [row])
         why[row] = f"{next(explain(forecaster.trail, view, 0))} {why[row]}"
 
     causes = np.array([cause.name.lower() for cause in Cause])[advice.cause[dated]]

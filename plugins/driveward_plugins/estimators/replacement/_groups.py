@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from driveward.plugin import Drives
-from driveward_plugins.estimators.lifetime._cohorts import Mask
+from driveward_plugins.estimators._columns import Mask
 from driveward_plugins.estimators.replacement._rule import Costs
 from driveward_plugins.estimators.replacement._settings import Patterns, ReplacementSettings
 

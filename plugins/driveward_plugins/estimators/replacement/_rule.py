@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from driveward_plugins.estimators.lifetime._cohorts import Mask
+from driveward_plugins.estimators._columns import Mask
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats

@@ -2,15 +2,14 @@ import math
 from datetime import timedelta
 from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from driveward.plugin import Duration, EstimatorSettings
+from driveward_plugins._sections import Section
 
 
-class Patterns(BaseModel):
+class Patterns(Section):
     """The drives that match all of these."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     model: str = "*"
     host: str = "*"

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from driveward.plugin import DriveState, Findings, Lifetimes, Series, Snapshot
-from driveward_plugins.estimators.lifetime import _wording as wording
-from driveward_plugins.estimators.lifetime._cohorts import (
+from driveward_plugins.estimators import _wording as wording
+from driveward_plugins.estimators._cohorts import (
     cohorts,
     has_defects,
     in_service,
     in_state,
     sample_of,
 )
-from driveward_plugins.estimators.lifetime._memo import Memo
+from driveward_plugins.estimators._memo import Memo
 from driveward_plugins.estimators.lifetime.curve import Bounds
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats, SampleError
@@ -44,7 +44,7 @@ def assess(
     notes: list[tuple[str, str]] = []
     sound = ~has_defects(drives)
     for model, _, rows in cohorts(drives, forecaster.curves, in_service(drives)):
-        view = forecaster.trail.at(drives.id[rows], drives.age_hours[rows])
+        view = forecaster.trail.now(drives, rows)
         life = _residual_life(forecaster, model, view, settings.gamma_percent / 100)
         worn = (np.array(wear)[:, rows] - snapshot.time).clip(0) * drives.duty_cycle[rows]
         sound[rows] &= worn[0] > life.lower * 3600

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import click
 
 from driveward.plugin import Context
+from driveward_plugins.estimators._wording import count
 from driveward_plugins.estimators.lifetime._input import Subject
-from driveward_plugins.estimators.lifetime._wording import count
 from driveward_plugins.estimators.residual_life import bounds
 from driveward_plugins.estimators.residual_life.bounds import Range
 from driveward_plugins.estimators.residual_life.moments import Moments

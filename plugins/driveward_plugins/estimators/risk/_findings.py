@@ -5,15 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from driveward.plugin import DEFECT_COUNTERS, Drives, DriveState, Findings, Series, Snapshot
-from driveward_plugins.estimators.lifetime import _wording as wording
-from driveward_plugins.estimators.lifetime._cohorts import (
-    Rows,
-    cohorts,
-    has_defects,
-    in_service,
-    in_state,
-)
+from driveward_plugins.estimators._cohorts import cohorts, has_defects, in_service, in_state
+from driveward_plugins.estimators._columns import Rows
+from driveward_plugins.estimators._horizons import HORIZON_HOURS
 from driveward_plugins.estimators.lifetime._settings import is_flash
+from driveward_plugins.estimators.lifetime._standing import describe_basis, describe_support
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.risk._calibration import calibrate
 from driveward_plugins.estimators.risk._outlook import Forecaster
@@ -22,21 +18,20 @@ from driveward_plugins.estimators.risk._reasons import amount, explain
 from driveward_plugins.estimators.risk._record import Record
 from driveward_plugins.estimators.risk._trail import View
 
-_MONTH, _YEAR = 30 * 24, 365 * 24
-_HORIZON_HOURS = {"30d": _MONTH, "365d": _YEAR}
+_MONTH, _YEAR = HORIZON_HOURS.values()
 
 
 def assess(snapshot: Snapshot, curves: Mapping[str, LifeCurve]) -> Findings:
     drives, record = snapshot.drives, Record.of(snapshot)
     forecaster = calibrate(Forecaster(record.trail, curves, flash_models(snapshot)), record)
     failed = drives.name[in_state(drives, DriveState.FAILED)]
-    series: list[Series] = [PROBABILITY.series(1, drive=failed, horizon=h) for h in _HORIZON_HOURS]
+    series: list[Series] = [PROBABILITY.series(1, drive=failed, horizon=h) for h in HORIZON_HOURS]
     reasons, notes = list(_ageless(drives)), list[tuple[str, str]]()
 
     for model, curve, rows in cohorts(drives, curves, in_service(drives)):
         names, duty = drives.name[rows], drives.duty_cycle[rows]
-        view = record.trail.at(drives.id[rows], drives.age_hours[rows])
-        for horizon, hours in _HORIZON_HOURS.items():
+        view = record.trail.now(drives, rows)
+        for horizon, hours in HORIZON_HOURS.items():
             chance = forecaster.chance(model, view, hours * duty)
             series += [
                 PROBABILITY.series(chance.estimate, drive=names, horizon=horizon),
@@ -55,10 +50,10 @@ def assess(snapshot: Snapshot, curves: Mapping[str, LifeCurve]) -> Findings:
             )
         )
         reasons += _condition_reasons(forecaster, model, view, drives, rows)
-        basis = f"Its model's life curve comes from {wording.describe_basis(curve)}."
+        basis = f"Its model's life curve comes from {describe_basis(curve)}."
         notes += [(name, basis) for name in names.tolist()]
         if curve.basis in ("fleet", "blended"):
-            support = wording.describe_support(curve)
+            support = describe_support(curve)
             caveat = f"That record covers ages {support}; its figures are extrapolated."
             notes += [(name, caveat) for name in names[outside].tolist()]
     return Findings(series=series, reasons=reasons, notes=notes, result=forecaster)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from driveward_plugins.estimators.lifetime._cohorts import Mask
+from driveward_plugins.estimators._columns import Mask
 from driveward_plugins.estimators.lifetime.curve import Bounds, LifeCurve
 from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.risk._condition import (

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from driveward_plugins.estimators.lifetime import _wording as wording
+from driveward_plugins.estimators import _wording as wording
 from driveward_plugins.estimators.risk._trail import SOURCES, Trail, View
 
 _LATELY_HOURS = 90 * 24

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from driveward.plugin import Snapshot
-from driveward_plugins.estimators.lifetime._cohorts import Mask, Rows
+from driveward_plugins.estimators._columns import Ids, Mask, Rows
 from driveward_plugins.estimators.lifetime.sample import Floats, Sample
-from driveward_plugins.estimators.risk._trail import Ids, Trail
+from driveward_plugins.estimators.risk._trail import Trail
 
 
 @dataclass(frozen=True, eq=False)

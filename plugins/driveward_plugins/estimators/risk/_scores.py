@@ -34,7 +34,7 @@ def score_files(context: Context, files: Sequence[Path], hours: float) -> list[S
     scores = list(map(Score, roster.serial.tolist(), roster.model_key.tolist()))
     for model, curve in forecaster.curves.items():
         rows = np.flatnonzero((roster.model_key == model) & np.isfinite(roster.age_hours))
-        view = forecaster.trail.at(roster.id[rows], roster.age_hours[rows])
+        view = forecaster.trail.now(roster, rows)
         chance, marked = forecaster.chance(model, view, hours), forecaster.trail.marked(view)
         weighing = forecaster.weighing(model, view)
         for at, row in enumerate(rows.tolist()):

@@ -1,16 +1,12 @@
 """The signs of damage that drives have shown, and what could be known of them at any age."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from driveward.plugin import Conditions
-from driveward_plugins.estimators.lifetime._cohorts import Mask, Rows
+from driveward.plugin import Conditions, Drives, Roster
+from driveward_plugins.estimators._columns import Ids, Mask, Rows
 from driveward_plugins.estimators.lifetime.sample import Floats
-
-Ids: TypeAlias = NDArray[np.int64]
 
 # The five ATA attributes that the model is trained on, each with what stands in for it elsewhere.
 SIGNS = {
@@ -88,6 +84,9 @@ class Trail:
         return View(
             age, known, row, first, age - np.maximum(self.age[first], np.minimum(since, age))
         )
+
+    def now(self, drives: Drives | Roster, rows: Rows | list[int]) -> View:
+        return self.at(drives.id[rows], drives.age_hours[rows])
 
     def before(self, view: View, hours: float) -> Rows:
         """The row that held so many hours earlier, or else the first one."""

@@ -7,7 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from driveward.plugin import DriveState, Snapshot, model_key
-from driveward_plugins.estimators.lifetime._cohorts import DAY_SECONDS, Rows, in_state
+from driveward_plugins.estimators._cohorts import in_state
+from driveward_plugins.estimators._columns import Rows
+from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.replacement._dates import Advice

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from driveward.plugin import Context, Snapshot
+from driveward_plugins.estimators import _wording as wording
 from driveward_plugins.estimators.durability._layouts import Layout, layouts
 from driveward_plugins.estimators.durability._plugin import DurabilitySettings
-from driveward_plugins.estimators.lifetime import _wording as wording
 from driveward_plugins.estimators.policy._findings import UnitAdvice
 from driveward_plugins.estimators.policy._plugin import PolicySettings
 from driveward_plugins.estimators.replacement._dates import Cause

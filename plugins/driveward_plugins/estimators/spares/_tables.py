@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from driveward.plugin import Snapshot
+from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.durability._layouts import Layout
-from driveward_plugins.estimators.lifetime._cohorts import DAY_SECONDS
 from driveward_plugins.estimators.policy._findings import UnitAdvice
 from driveward_plugins.estimators.replacement._findings import Calendar
 from driveward_plugins.estimators.spares._demand import Demand

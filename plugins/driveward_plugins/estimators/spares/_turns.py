@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from driveward.plugin import DriveState, Snapshot
+from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.durability._layouts import Layout
-from driveward_plugins.estimators.lifetime._cohorts import DAY_SECONDS
 from driveward_plugins.estimators.lifetime.sample import Floats
 
 

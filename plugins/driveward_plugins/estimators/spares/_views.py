@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import click
 
 from driveward.plugin import Context
-from driveward_plugins.estimators.lifetime import _wording as wording
+from driveward_plugins.estimators import _wording as wording
 from driveward_plugins.estimators.spares._plan import Line
 from driveward_plugins.estimators.spares._plugin import HORIZON_DAYS, SparesSettings
 

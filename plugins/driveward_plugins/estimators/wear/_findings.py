@@ -6,14 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from driveward.plugin import DriveState, Findings, Snapshot
-from driveward_plugins.estimators.lifetime import _wording as wording
-from driveward_plugins.estimators.lifetime._cohorts import (
-    DAY_SECONDS,
-    Rows,
-    date_at,
-    in_service,
-    in_state,
-)
+from driveward_plugins.estimators import _wording as wording
+from driveward_plugins.estimators._cohorts import date_at, in_service, in_state
+from driveward_plugins.estimators._columns import Rows
+from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.lifetime.curve import Bounds
 from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.wear._gauge import Pace, age_at_limit, measure_pace

@@ -9,10 +9,9 @@ from functools import cache
 
 import numpy as np
 
-from driveward_plugins.estimators.lifetime._cohorts import Mask, Rows
+from driveward_plugins.estimators._columns import Ids, Mask, Rows
 from driveward_plugins.estimators.lifetime.curve import CONFIDENCE, Bounds
 from driveward_plugins.estimators.lifetime.sample import Floats
-from driveward_plugins.estimators.risk._trail import Ids
 from driveward_plugins.estimators.wear.drift import Drift, time_to_limit
 
 _WINDOW_STEPS = 12

@@ -1,8 +1,6 @@
 """A life curve's standing, in words."""
 
-from datetime import UTC, datetime
-from functools import lru_cache
-
+from driveward_plugins.estimators._wording import age, count
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 
@@ -23,18 +21,3 @@ def describe_basis(curve: LifeCurve) -> str:
 def describe_support(curve: LifeCurve) -> str:
     youngest, oldest = (age(hours) for hours in curve.supported_hours)
     return f"up to {oldest}" if not curve.supported_hours[0] else f"from {youngest} to {oldest}"
-
-
-def age(hours: float) -> str:
-    if hours >= HOURS_A_YEAR:
-        return f"{hours / HOURS_A_YEAR:,.1f} years"
-    return f"{hours / 24:.0f} days" if hours >= 48 else f"{hours:.3g} hours"
-
-
-@lru_cache(maxsize=2**16)
-def date(time: float) -> str:
-    return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d}"
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

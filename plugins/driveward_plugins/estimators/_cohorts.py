@@ -1,19 +1,14 @@
 """From a snapshot to what an estimator works on, a model at a time."""
 
 from collections.abc import Iterator, Mapping
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from driveward.plugin import DEFECT_COUNTERS, Drives, DriveState, Lifetimes
+from driveward_plugins.estimators._columns import Mask, Rows
+from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.sample import Floats, Sample
-
-Mask: TypeAlias = NDArray[np.bool_]
-Rows: TypeAlias = NDArray[np.intp]
-
-DAY_SECONDS = 86400.0
 
 
 def sample_of(past: Lifetimes) -> Sample:
@@ -50,3 +45,13 @@ def cohorts(
     for model, its_rows in zip(models.tolist(), np.split(rows, starts[1:]), strict=False):
         if model in curves:
             yield model, curves[model], its_rows
+
+
+def drive_labels(drives: Drives, row: int) -> dict[str, str]:
+    """Of an alert about a drive."""
+    return {
+        "drive": drives.name[row],
+        "host": drives.host[row],
+        "model": drives.model[row],
+        "serial": drives.serial[row],
+    }

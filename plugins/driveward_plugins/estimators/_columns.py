@@ -1,0 +1,10 @@
+"""The kinds of column, beside `Floats`."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Mask: TypeAlias = NDArray[np.bool_]
+Rows: TypeAlias = NDArray[np.intp]
+Ids: TypeAlias = NDArray[np.int64]

@@ -1,0 +1,21 @@
+"""Ages, dates and counts in words."""
+
+from datetime import UTC, datetime
+from functools import lru_cache
+
+from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
+
+
+def age(hours: float) -> str:
+    if hours >= HOURS_A_YEAR:
+        return f"{hours / HOURS_A_YEAR:,.1f} years"
+    return f"{hours / 24:.0f} days" if hours >= 48 else f"{hours:.3g} hours"
+
+
+@lru_cache(maxsize=2**16)
+def date(time: float) -> str:
+    return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
