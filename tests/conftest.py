@@ -6,7 +6,7 @@ import pytest
 from hypothesis import Phase, settings
 
 from cross_validation import read_models, sample
-from driveward import _config
+from driveward._config import source
 from driveward._store.database import open_store
 from support.files import Shelf
 from support.host import Host
@@ -38,7 +38,7 @@ def pytest_runtest_makereport():
 def _apart_from_this_machine(monkeypatch, tmp_path):
     for name in [name for name in os.environ if name.startswith("DRIVEWARD_")]:
         monkeypatch.delenv(name)
-    monkeypatch.setattr(_config, "SYSTEM_CONFIG", tmp_path / "no-system-config.toml")
+    monkeypatch.setattr(source, "SYSTEM_CONFIG", tmp_path / "no-system-config.toml")
 
 
 @pytest.fixture(scope="session")

@@ -21,6 +21,7 @@ CLEAN = dict.fromkeys(
     ],
     0,
 )
+SICK = {"reallocated_sectors": 400, "pending_sectors": 200, "reported_uncorrectable_errors": 20}
 _ESTIMATORS = load_setup(ConfigSource()).enabled(Estimator)
 
 

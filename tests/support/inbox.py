@@ -20,7 +20,7 @@ class Inbox:
 
 
 @contextmanager
-def receiving():
+def receiving(tls=None):
     inbox = Inbox()
-    with serving(inbox.answer) as inbox.address:
+    with serving(inbox.answer, tls) as inbox.address:
         yield inbox

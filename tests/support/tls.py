@@ -11,3 +11,10 @@ def certify(openssl, folder):
     command = [openssl, "req", "-x509", *key, *name, "-out", "cert.pem"]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     return ssl.create_default_context(cafile=folder / "cert.pem")
+
+
+def server_context(folder):
+    """For a server that shows the certificate which `certify` wrote."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(folder / "cert.pem", folder / "key.pem")
+    return context

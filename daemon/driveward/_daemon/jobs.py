@@ -52,8 +52,8 @@ class Jobs:
     ) -> None:
         self.setup = setup
         self.cancel = threading.Event()
-        self.collectors = _runners(setup, Collector, previous.collectors if previous else {})
-        self.notifiers = _runners(setup, Notifier, previous.notifiers if previous else {})
+        self.collectors = _carry_over(setup, Collector, previous.collectors if previous else {})
+        self.notifiers = _carry_over(setup, Notifier, previous.notifiers if previous else {})
         self._board = board
         self._keeper = keeper
         self._heard: set[str] = previous._heard & self.collectors.keys() if previous else set()
@@ -235,7 +235,7 @@ def _remember(folder: Path, finished: Round) -> None:
             checkpoints.save(db, name, value)
 
 
-def _runners(setup: Setup, base: type[P], old: Mapping[str, Runner[P]]) -> dict[str, Runner[P]]:
+def _carry_over(setup: Setup, base: type[P], old: Mapping[str, Runner[P]]) -> dict[str, Runner[P]]:
     """A plugin whose settings are as before lives on, and so remembers what is stuck."""
     return {
         plugin.name: old[plugin.name]

@@ -3,7 +3,7 @@ import pytest
 from driveward.plugin import Lifetime
 from driveward_plugins.collectors.demo._fleet import simulate
 from driveward_plugins.collectors.demo._plugin import DemoCollector, DemoSettings
-from driveward_plugins.estimators.lifetime._cohorts import sample_of
+from driveward_plugins.estimators._cohorts import sample_of
 from driveward_plugins.estimators.lifetime.forecast import forecast
 from driveward_plugins.estimators.lifetime.reference import hard_drive_prior
 

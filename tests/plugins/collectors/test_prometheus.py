@@ -1,5 +1,4 @@
 import json
-import ssl
 import subprocess
 import time
 
@@ -12,6 +11,7 @@ from driveward_plugins.collectors.prometheus._plugin import PrometheusCollector
 from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
 from support.prometheus import scraping
 from support.store import DAY, reading
+from support.tls import certify, server_context
 from support.web import serving
 
 NOTHING = json.dumps({"data": {"result": []}})
@@ -150,18 +150,14 @@ def test_a_partial_or_odd_reply_makes_drives_unreadable_and_no_more(bench, body,
 def test_a_token_goes_over_tls_to_a_server_that_the_given_authority_vouches_for(
     bench, program, tmp_path
 ):
-    cert, key, token = (tmp_path / name for name in ("cert.pem", "key.pem", "token"))
-    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test"
-    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", cert]
-    subprocess.run([program("openssl"), *request.split(), *names], check=True, capture_output=True)
+    certify(program("openssl"), tmp_path)
+    cert, token = tmp_path / "cert.pem", tmp_path / "token"
     token.write_text("s3cret\n")
-    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(cert, key)
 
     def answer(headers, body):
         return 200 if headers["Authorization"] == "Bearer s3cret" else 401, NOTHING
 
-    with serving(answer, tls) as address:
+    with serving(answer, server_context(tmp_path)) as address:
         settings = {"history": "1s", "retries": 0, "token_file": token}
         assert "CERTIFICATE_VERIFY_FAILED" in run(bench, f"https://{address}", **settings)
         assert run(bench, f"https://{address}", ca_file=cert, **settings) == ""
@@ -171,8 +167,8 @@ def test_a_token_goes_over_tls_to_a_server_that_the_given_authority_vouches_for(
 @pytest.mark.parametrize(
     ("setting", "fix"),
     [
-        ('url = "file:///tmp/x"', "write the server's address"),
-        ('url = "http://me:hunter2@127.0.0.1"', "keep the password out of url"),
+        ('url = "file:///tmp/x"', "write url as the server's address"),
+        ('url = "http://me:hunter2@127.0.0.1"', "keep secrets out of url"),
         ('url = "http://127.0.0.1"\nlabels = { "a b" = "c" }', "not a label's name"),
     ],
 )

@@ -116,7 +116,7 @@ def test_the_command_says_what_is_missing(host):
         ('disk_mtbf = "5000h"', "", "disk_mtbf: give it, or hosts or a disk_model"),
         ("servers = 2", "server = 2", "did you mean servers?"),
         ("99.99", "100", "target_percent"),
-        ("[b]paper", "unknown", "two clusters have the name 'unknown'"),
+        ("[b]paper", "unknown", "2 clusters have the name 'unknown'"),
     ],
 )
 def test_check_config_names_the_key_at_fault(host, old, new, message):

@@ -14,11 +14,10 @@ from driveward_plugins.estimators.durability.chain import (
     mean_time_to_loss,
 )
 from driveward_plugins.estimators.spares._turns import take_turns
-from support.advice import Advised, hard_drive
+from support.advice import SICK, Advised, hard_drive
 from support.store import DAY
 
 YEAR = 8760
-SICK = {"reallocated_sectors": 400, "pending_sectors": 200, "reported_uncorrectable_errors": 20}
 
 
 def total(stripe, hazards, hours):

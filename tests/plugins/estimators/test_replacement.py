@@ -9,11 +9,9 @@ from driveward_plugins.estimators.replacement._rule import (
     fresh_cost_per_hour,
     replacement_ages,
 )
-from support.advice import Advised, acknowledge, hard_drive, watch
+from support.advice import SICK, Advised, acknowledge, hard_drive, watch
 from support.smartctl import ata
 from support.store import life, reading
-
-SICK = {"reallocated_sectors": 400, "pending_sectors": 200, "reported_uncorrectable_errors": 20}
 
 
 def test_the_rule_turns_at_the_classic_replacement_age():

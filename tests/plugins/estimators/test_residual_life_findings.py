@@ -1,10 +1,6 @@
 import numpy as np
 
 from driveward_plugins.estimators.lifetime.laws import Weibull
-from driveward_plugins.estimators.residual_life._plugin import (
-    GUARANTEE,
-    RESIDUAL_LIFE,
-)
 from support.advice import Advised
 from support.store import life, reading
 
@@ -18,15 +14,12 @@ def test_the_guarantee_brackets_the_truth_and_is_not_given_to_a_drive_with_defec
         reading("SCARRED", "b", hours=5000, counters={"pending_sectors": 8}),
         reading("FAILED", "c", hours=5000, passed=False),
     )
-    found = Advised(bench, residual_life={"gamma_percent": 50}).samples
+    found = Advised(bench, residual_life={"gamma_percent": 50})
+    guaranteed = found.rows("drive_residual_life_guarantee_seconds")
+    fitted = found.rows("drive_residual_life_seconds")
 
     true = (law.quantile(0.5) - 5000) * 3600
-    for metric in (GUARANTEE, RESIDUAL_LIFE):
-        assert (
-            0.5 * true
-            < found[metric]["M1_SOUND", "lower"]
-            < true
-            < found[metric]["M1_SOUND", "upper"]
-        )
-    assert {drive for drive, _ in found[GUARANTEE]} == {"M1_SOUND"}
-    assert found[RESIDUAL_LIFE]["M1_FAILED", "upper"] == 0
+    for bounds in (guaranteed, fitted):
+        assert 0.5 * true < bounds["M1_SOUND", "lower"] < true < bounds["M1_SOUND", "upper"]
+    assert {drive for drive, _ in guaranteed} == {"M1_SOUND"}
+    assert fitted["M1_FAILED", "upper"] == 0

@@ -130,7 +130,7 @@ def test_memory_follows_the_drives_and_not_the_days(monkeypatch):
 
 def test_loading_the_importers_loads_no_heavy_library():
     code = (
-        "import sys, driveward._cli.imports, driveward._store.intake;"
+        "import sys, driveward._cli.imports, driveward._importing.batches;"
         "from driveward._registry import *; from driveward._config.source import *;"
         "load_setup(ConfigSource());"
         "print({'numpy', 'pyarrow', 'openpyxl'} & set(sys.modules))"

@@ -3,11 +3,13 @@ import sys
 
 import pytest
 
-from driveward.plugin import Alert, PluginError
+from driveward.plugin import Alert, NotifierSettings, PluginError
 from driveward_plugins.notifiers._alertmanager import AlertmanagerNotifier, AlertmanagerSettings
 from driveward_plugins.notifiers._apprise import AppriseNotifier, AppriseSettings
+from driveward_plugins.notifiers._log import LogNotifier
 from support.inbox import receiving
 from support.prometheus import free_address
+from support.tls import certify, server_context
 
 
 def alert(drive="D1", severity="warning", summary="Soon."):
@@ -33,6 +35,14 @@ def restarted(notifier):
     successor = type(notifier)(notifier.settings)
     successor.checkpoint = notifier.checkpoint
     return successor
+
+
+def test_an_alert_is_logged_once_when_it_starts_and_once_when_it_resolves(caplog):
+    caplog.set_level(logging.INFO, "driveward.alerts")
+    notifier = LogNotifier(NotifierSettings())
+    for alerts in ([alert()], [alert(summary="Sooner.")], [], []):
+        notifier.notify(alerts)
+    assert caplog.messages == ["Due: Soon.", "Due resolved: D1"]
 
 
 def test_alertmanager_is_told_of_one_start_and_an_end_that_keeps_moving(inbox):
@@ -66,6 +76,23 @@ def test_a_token_comes_from_a_systemd_credential(inbox, host, monkeypatch):
     monkeypatch.setenv("CREDENTIALS_DIRECTORY", str(host.write("held/token", "s3cret\n").parent))
     notifier.notify([])
     assert inbox.headers[0]["Authorization"] == "Bearer s3cret"
+
+
+def test_a_password_goes_only_to_a_server_that_the_given_authority_vouches_for(
+    host, program, tmp_path
+):
+    certify(program("openssl"), tmp_path)
+    with receiving(server_context(tmp_path)) as inbox:
+        login = {
+            "url": f"https://{inbox.address}",
+            "username": "me",
+            "password_file": host.write("password", "s3cret\n"),
+        }
+        with pytest.raises(PluginError, match="CERTIFICATE_VERIFY_FAILED"):
+            AlertmanagerNotifier(AlertmanagerSettings(**login)).notify([alert()])
+        trusting = AlertmanagerSettings(**login, ca_file=tmp_path / "cert.pem")
+        AlertmanagerNotifier(trusting).notify([alert()])
+    assert [each["Authorization"] for each in inbox.headers] == ["Basic bWU6czNjcmV0"]
 
 
 def test_a_password_in_the_url_is_refused_and_not_shown(host):
