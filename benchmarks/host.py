@@ -1,6 +1,6 @@
 """A running daemon on 60 drives with everything on, beside pysmart-exporter in the same run.
 
-python benchmarks/host.py ../shared/data/devices/smartctl-replay
+python benchmarks/host.py FOLDER    (as for poll_cpu.py)
 """
 
 import compileall

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
@@ -63,11 +64,35 @@ def fleet(numbers: range) -> Iterator[Observation]:
             yield Lifetime(drive=gone, exit_hours=random.randrange(1, 50_000), failed=True)
 
 
+def parts(size: int) -> Iterator[tuple[str, list[Observation]]]:
+    for start in range(0, size, AT_ONCE):
+        yield f"part{start}", list(fleet(range(start, min(size, start + AT_ONCE))))
+
+
+def an_hour_on(reading: Reading) -> Reading:
+    moved = {
+        name: reading.counters[name] + 1 for name in ("temperature_celsius", "head_flying_hours")
+    }
+    hours = (reading.power_on_hours or 0) + 1
+    return replace(reading, power_on_hours=hours, counters={**reading.counters, **moved})
+
+
 def fill(folder: str, size: str) -> None:
     with open_store(Path(folder)) as db:
-        for start in range(0, int(size), AT_ONCE):
-            part = list(fleet(range(start, min(int(size), start + AT_ONCE))))
-            store_run(db, f"part{start}", part, now=time.time())
+        for name, part in parts(int(size)):
+            store_run(db, name, part, now=time.time())
+
+
+def one_poll(folder: str, size: str) -> None:
+    """Prints the processor time of storing it, without that of making it up."""
+    seconds = 0.0
+    with open_store(Path(folder)) as db:
+        for name, part in parts(int(size)):
+            readings = [an_hour_on(each) for each in part if isinstance(each, Reading)]
+            started = time.process_time()
+            store_run(db, name, readings, now=time.time() + 3600)
+            seconds += time.process_time() - started
+    print(f"{seconds:.1f} s")
 
 
 def one_round(folder: str, series: str) -> None:
@@ -98,13 +123,14 @@ def measured(*arguments: str) -> str:
 
 
 def main(sizes: list[str]) -> None:
-    print(
-        "| Drives | First round | Later round | With series for those at risk |\n|---|---|---|---|"
-    )
+    print("| Drives | First round | Later round | With series for those at risk | Storing a poll |")
+    print("|---|---|---|---|---|")
     for size in sizes:
         with tempfile.TemporaryDirectory() as folder:
             measured("fill", folder, size)
-            cells = (measured("round", folder, series) for series in ("all", "all", "at_risk"))
+            cells = [measured("round", folder, series) for series in ("all", "all", "at_risk")]
+            poll = [sys.executable, __file__, "poll", folder, size]
+            cells.append(subprocess.check_output(poll, text=True).strip())
             print(f"| {int(size):,} | {' | '.join(cells)} |", flush=True)
 
 
@@ -112,6 +138,8 @@ if __name__ == "__main__":
     match sys.argv[1:]:
         case ["fill", *arguments]:
             fill(*arguments)
+        case ["poll", *arguments]:
+            one_poll(*arguments)
         case ["round", *arguments]:
             one_round(*arguments)
         case sizes:

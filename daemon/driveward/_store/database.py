@@ -14,6 +14,8 @@ FILE_NAME = "driveward.db"
 _BUSY_SECONDS = 60.0
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
+_writers: set[Connection] = set()
+
 
 @contextmanager
 def open_store(state_dir: Path | None, *, create: bool = True) -> Iterator[Connection]:
@@ -50,9 +52,13 @@ def writing(db: Connection) -> Iterator[None]:
 @contextmanager
 def writing_quietly(db: Connection) -> Iterator[None]:
     """All or nothing, for what is no news to the estimators."""
-    with db:
-        db.execute("BEGIN IMMEDIATE")
-        yield
+    _wait_for_lock(db)
+    _writers.add(db)
+    try:
+        with db:
+            yield
+    finally:
+        _writers.discard(db)
 
 
 @contextmanager
@@ -80,6 +86,19 @@ def plain_rows(db: Connection, query: str, *values: object) -> sqlite3.Cursor:
 
 def revision(db: Connection) -> int:
     return int(db.execute("SELECT revision FROM meta").fetchone()[0])
+
+
+def _wait_for_lock(db: Connection) -> None:
+    """Our own writes are waited out, since a large hub's poll takes minutes to store."""
+    while True:
+        behind_our_own = bool(_writers)
+        try:
+            db.execute("BEGIN IMMEDIATE")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or not (behind_our_own or _writers):
+                raise
+        else:
+            return
 
 
 def _prepare(state_dir: Path, *, create: bool) -> None:

@@ -1,11 +1,13 @@
 import sqlite3
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
 
 import crashes
 from driveward._errors import StoreError
-from driveward._store import conditions, readings, schema
+from driveward._store import checkpoints, conditions, database, readings, schema
 from driveward._store.database import FILE_NAME, open_store, writing
 from support.store import DAY, HOUR, START, Bench, life, reading
 
@@ -120,6 +122,24 @@ def test_a_step_of_the_clock_changes_neither_a_drive_s_age_nor_its_duty_cycle(be
     poll(20, 24)
     (drive,) = bench.fleet
     assert (drive.age_hours, drive.duty_cycle) == (1240, 0.5)
+
+
+def test_a_long_write_is_waited_out_if_it_is_our_own_and_is_a_fault_if_not(tmp_path, monkeypatch):
+    def write():
+        with open_store(tmp_path) as db, writing(db):
+            checkpoints.save(db, "second", "stored")
+
+    monkeypatch.setattr(database, "_BUSY_SECONDS", 0.05)
+    with ThreadPoolExecutor() as pool, open_store(tmp_path) as db:
+        with writing(db):
+            waiting = pool.submit(write)
+            time.sleep(0.5)
+        waiting.result()
+        assert checkpoints.read(db, "second") == "stored"
+
+        db.execute("BEGIN IMMEDIATE")
+        with pytest.raises(StoreError, match="locked"):
+            write()
 
 
 @pytest.mark.parametrize("work", [crashes.polling, crashes.importing, crashes.migrating])
