@@ -84,9 +84,7 @@ def resident_mib(process: subprocess.Popen) -> float:
 def main(dumps: Path, folder: Path) -> None:
     for package in ("daemon", "plugins"):  # As an installation does.
         compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
-    replay = Replay(
-        [d for d in sorted(dumps.rglob("*.dump")) if d.with_suffix(".json").exists()], folder
-    )
+    replay = Replay(dumps, folder)
     replay.age()
     os.environ["PATH"] = f"{folder}{os.pathsep}{os.environ['PATH']}"
     members = " ".join(f"sd{n}[{n}]" for n in range(8))

@@ -1,7 +1,8 @@
 """The CPU time of one poll of 60 SATA drives, beside pysmart-exporter's.
 
-    python benchmarks/poll_cpu.py ../shared/data/devices/smartctl-replay
+    python benchmarks/poll_cpu.py FOLDER
 
+FOLDER holds files `*.dump`, each the output of `smartctl -r ataioctl,2 -x DEVICE` for one drive.
 The real smartctl reads each drive's saved sectors once, and a stand-in then plays its output to
 both programs. Their polls alternate, so that both meet the same load on the machine.
 """
@@ -51,7 +52,9 @@ class Cost(NamedTuple):
 
 
 class Replay:
-    def __init__(self, dumps: list[Path], folder: Path) -> None:
+    def __init__(self, saved: Path, folder: Path) -> None:
+        if not (dumps := sorted(saved.rglob("*.dump"))):
+            raise SystemExit(f"error: {saved} holds no *.dump files")
         self._folder, self._documents = folder, {}
         names = [f"sd{number}" for number in range(DRIVES)]
         for name, dump in zip(names, cycle(dumps)):
@@ -136,14 +139,10 @@ def main() -> None:
     parser.add_argument("dumps", type=Path, help="a folder with `smartctl -r ataioctl,2` dumps")
     parser.add_argument("--polls", type=int, default=15)
     arguments = parser.parse_args()
-    dumps = sorted(arguments.dumps.rglob("*.dump"))
-    dumps = [dump for dump in dumps if dump.with_suffix(".json").exists()]
-    if not dumps:
-        parser.error(f"{arguments.dumps} holds no dumps")
 
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        replay = Replay(dumps, folder)
+        replay = Replay(arguments.dumps, folder)
         os.environ["PATH"] = f"{folder}{os.pathsep}{os.environ['PATH']}"
         jobs, plain = driveward(folder, "plain")
         polls = {
