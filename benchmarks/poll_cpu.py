@@ -2,7 +2,7 @@
 
     python benchmarks/poll_cpu.py FOLDER
 
-FOLDER holds files `*.dump`, each the output of `smartctl -r ataioctl,2 -x DEVICE` for one drive.
+FOLDER holds files `*.dump`, each the output of `smartctl -r ataioctl,2 -a DEVICE` for one drive.
 The real smartctl reads each drive's saved sectors once, and a stand-in then plays its output to
 both programs. Their polls alternate, so that both meet the same load on the machine.
 """

@@ -171,10 +171,10 @@ CREATE TABLE watched (  -- drives that a collector has seen, as against imported
         reasons TEXT NOT NULL,  -- JSON list
         counters TEXT NOT NULL  -- JSON object
     );
-INSERT INTO "watched" VALUES(3,'test','','{"SOUND": ""}','active','',1700086400.0,1700345600.0,20072.0,20072.0,1700345600.0,20000.0,1700086400.0,1,'[]','{"reallocated_sectors": 0.0, "reported_uncorrectable_errors": 0.0, "pending_sectors": 0.0, "offline_uncorrectable_sectors": 0.0}');
-INSERT INTO "watched" VALUES(4,'test','','{"FAILS": ""}','active','',1700086400.0,1700345600.0,20072.0,20072.0,1700345600.0,20000.0,1700086400.0,1,'[]','{"reallocated_sectors": 0.0, "reported_uncorrectable_errors": 0.0, "pending_sectors": 0.0, "offline_uncorrectable_sectors": 0.0}');
-INSERT INTO "watched" VALUES(5,'test','','{"GROWS": ""}','active','',1700086400.0,1700345600.0,20072.0,20072.0,1700345600.0,20000.0,1700086400.0,1,'[]','{"reallocated_sectors": 24.0, "reported_uncorrectable_errors": 0.0, "pending_sectors": 0.0, "offline_uncorrectable_sectors": 0.0}');
-INSERT INTO "watched" VALUES(6,'test','','{"FLASH": ""}','active','',1700086400.0,1700345600.0,20072.0,20072.0,1700345600.0,20000.0,1700086400.0,1,'[]','{"wear_used_ratio": 0.03}');
+INSERT INTO "watched" VALUES(3,'test','','{"SOUND":""}','active','',1700086400.0,1700345600.0,20072.0,20072.0,1700345600.0,20000.0,1700086400.0,1,'[]','{"reallocated_sectors":0.0,"reported_uncorrectable_errors":0.0,"pending_sectors":0.0,"offline_uncorrectable_sectors":0.0}');
+INSERT INTO "watched" VALUES(4,'test','','{"FAILS":""}','active','',1700086400.0,1700345600.0,20072.0,20072.0,1700345600.0,20000.0,1700086400.0,1,'[]','{"reallocated_sectors":0.0,"reported_uncorrectable_errors":0.0,"pending_sectors":0.0,"offline_uncorrectable_sectors":0.0}');
+INSERT INTO "watched" VALUES(5,'test','','{"GROWS":""}','active','',1700086400.0,1700345600.0,20072.0,20072.0,1700345600.0,20000.0,1700086400.0,1,'[]','{"reallocated_sectors":24.0,"reported_uncorrectable_errors":0.0,"pending_sectors":0.0,"offline_uncorrectable_sectors":0.0}');
+INSERT INTO "watched" VALUES(6,'test','','{"FLASH":""}','active','',1700086400.0,1700345600.0,20072.0,20072.0,1700345600.0,20000.0,1700086400.0,1,'[]','{"wear_used_ratio":0.03}');
 CREATE INDEX drives_by_serial ON drives (serial);
 CREATE INDEX conditions_by_age ON conditions (drive, age_hours);
 CREATE INDEX events_by_drive ON events (drive);
