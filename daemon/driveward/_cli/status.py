@@ -1,7 +1,6 @@
 """`status`."""
 
 import json
-import os
 import sqlite3
 import tempfile
 import threading
@@ -19,11 +18,11 @@ from driveward._errors import InputError, StoreError
 from driveward._export.drive_table import DriveReport, drive_past
 from driveward._export.report_file import Query, Report, load_faults, open_report
 from driveward._store import drives
-from driveward._store.database import open_store, revision
+from driveward._store.database import disk_trouble, open_store, revision
 from driveward._store.lock import daemon_is_running
 
 _ROWS_FOR_A_PERSON = 1000
-_LEAST_FREE_BYTES = 2**20
+_NO_ROOM = "{}; set TMPDIR to a folder that has room"
 
 
 @command()
@@ -55,20 +54,12 @@ def status(context: Context, drive: str | None, arrays: bool, limit: int | None)
         click.echo(f"warning: {part}: {fault}", err=True)
     if not running:
         click.echo("warning: the daemon is not running; states are as of its last poll", err=True)
-    elif trouble := _disk_trouble(state_dir):
+    elif trouble := disk_trouble(state_dir):
         click.echo(
             f"warning: {state_dir} is {trouble}, so these states may be out of date; "
             "the daemon's metrics and log are current",
             err=True,
         )
-
-
-def _disk_trouble(state_dir: Path) -> str:
-    """The faults that the daemon cannot write down."""
-    disk = os.statvfs(state_dir)
-    if disk.f_flag & os.ST_RDONLY:
-        return "read-only"
-    return "full" if disk.f_bavail * disk.f_frsize < _LEAST_FREE_BYTES else ""
 
 
 def _show_fleet(context: Context, report: Report, limit: int | None) -> None:
@@ -114,10 +105,14 @@ def _current_report(context: Context, *, running: bool) -> Iterator[tuple[Report
     from driveward._daemon.supervisor import estimate
 
     _stored_revision(state_dir)  # Where there is no store, this says so and makes none.
-    with tempfile.TemporaryDirectory(prefix="driveward-status-") as scratch:
+    try:
+        folder = tempfile.TemporaryDirectory(prefix="driveward-status-")
+    except OSError as error:
+        raise StoreError(_NO_ROOM.format(error.strerror)) from error
+    with folder as scratch:
         made = estimate(context._setup, threading.Event(), report_dir=Path(scratch))
         if made.report_error:
-            raise StoreError(f"{made.report_error}; set TMPDIR to a folder that has room")
+            raise StoreError(_NO_ROOM.format(made.report_error))
         faults |= {name: outcome.error for name, outcome in made.outcomes.items() if outcome.error}
         with open_report(Path(scratch)) as report:
             yield report, faults
@@ -127,7 +122,8 @@ def _current(opened: ExitStack, state_dir: Path, faults: Collection[str]) -> Rep
     """The daemon's report only saves time here, so a bad one is the same as none."""
     with suppress(StoreError, sqlite3.DatabaseError):
         report = opened.enter_context(open_report(state_dir))
-        if "store" in faults or report.summary.revision == _stored_revision(state_dir):
+        is_all_there_is = "store" in faults or disk_trouble(state_dir)
+        if is_all_there_is or report.summary.revision == _stored_revision(state_dir):
             return report
     return None
 

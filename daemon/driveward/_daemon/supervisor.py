@@ -57,7 +57,7 @@ def _ask_worker(
     """The round, or else the fault and the estimator that was running then."""
     running, since = None, time.monotonic()
     try:
-        with _worker() as pipe:
+        with _worker(request.store_dir) as pipe:
             pipe.send(request)
             while True:
                 wait_until(pipe.poll, deadlines[running] if running else _OWN_SECONDS, cancel)
@@ -74,7 +74,11 @@ def _ask_worker(
 
 
 @contextmanager
-def _worker() -> Iterator["Connection[Any, Any]"]:
+def _worker(store_dir: Path) -> Iterator["Connection[Any, Any]"]:
+    defaults = {
+        "OPENBLAS_NUM_THREADS": "1",  # The host has other work.
+        "SQLITE_TMPDIR": str(store_dir),  # A stand-in has room when the disk has none.
+    }
     ours, theirs = Pipe()
     with ours:
         with theirs:
@@ -83,7 +87,7 @@ def _worker() -> Iterator["Connection[Any, Any]"]:
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=2,  # What a plugin prints must not end up among the metrics of --once.
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},  # The host has other work.
+                env={**defaults, **os.environ},
                 start_new_session=True,  # Ctrl-C is for the daemon to handle.
             )
         try:

@@ -1,5 +1,6 @@
 """Opening the store, bringing it up to date, and transactions on it."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -13,6 +14,8 @@ FILE_NAME = "driveward.db"
 
 _BUSY_SECONDS = 60.0
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_UNEXPLAINED = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR)
+_LEAST_FREE_BYTES = 2**20
 
 _writers: set[Connection] = set()
 
@@ -31,8 +34,21 @@ def open_store(state_dir: Path | None, *, create: bool = True) -> Iterator[Conne
             db.execute("PRAGMA synchronous = FULL")
             yield db
     except sqlite3.DatabaseError as error:
-        damaged = (getattr(error, "sqlite_errorcode", 0) & 0xFF) in _DAMAGE
-        raise (DamagedStoreError if damaged else StoreError)(f"{path}: {error}") from error
+        code, text = getattr(error, "sqlite_errorcode", 0) & 0xFF, f"{path}: {error}"
+        if code in _UNEXPLAINED and state_dir and (trouble := disk_trouble(state_dir)):
+            text += f"; its disk is {trouble}"
+        raise (DamagedStoreError if code in _DAMAGE else StoreError)(text) from error
+
+
+def disk_trouble(state_dir: Path) -> str:
+    """The faults that the daemon cannot write down."""
+    try:
+        disk = os.statvfs(state_dir)
+    except OSError:
+        return ""
+    if disk.f_flag & os.ST_RDONLY:
+        return "read-only"
+    return "full" if disk.f_bavail * disk.f_frsize < _LEAST_FREE_BYTES else ""
 
 
 def make_state_dir(state_dir: Path) -> None:

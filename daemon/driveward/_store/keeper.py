@@ -5,7 +5,6 @@ the store if that can still be read, and is thrown away once the store works aga
 """
 
 import logging
-import os
 import shutil
 import sqlite3
 import tempfile
@@ -21,6 +20,7 @@ from driveward._store.database import FILE_NAME, open_store
 
 log = logging.getLogger("driveward")
 
+_IN_MEMORY = Path("/dev/shm")
 _MOST_COPIED_BYTES = 512 * 2**20
 
 
@@ -91,12 +91,11 @@ class Keeper:
             shutil.rmtree(folder, ignore_errors=True)
 
     def _make_stand_in(self) -> Path | None:
-        for parent in (os.environ.get("RUNTIME_DIRECTORY"), "/dev/shm", tempfile.gettempdir()):
+        for parent in (_IN_MEMORY, None):  # On a full disk, even asking for the usual folder fails.
             with suppress(OSError):
-                if parent:
-                    folder = Path(tempfile.mkdtemp(dir=parent, prefix="driveward-"))
-                    self._copy_into(folder)
-                    return folder
+                folder = Path(tempfile.mkdtemp(dir=parent, prefix="driveward-"))
+                self._copy_into(folder)
+                return folder
         return None
 
     def _copy_into(self, folder: Path) -> None:

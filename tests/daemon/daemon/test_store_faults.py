@@ -1,7 +1,9 @@
 """Whatever befalls the store, a drive that fails meanwhile shows, and so does the fault."""
 
+import errno
 import os
 import sqlite3
+import tempfile
 from contextlib import ExitStack, closing, contextmanager
 from types import SimpleNamespace
 
@@ -10,7 +12,7 @@ import pytest
 from driveward._config.source import ConfigSource
 from driveward._daemon import jobs, service
 from driveward._registry import load_setup
-from driveward._store import database
+from driveward._store import database, keeper
 from support.host import Metrics
 from support.smartctl import ata
 
@@ -32,7 +34,7 @@ class Running:
 def start(host, monkeypatch):
     monkeypatch.setattr(jobs, "_LONGEST_REST_SECONDS", 0)
     monkeypatch.setattr(database, "_BUSY_SECONDS", 0.1)
-    monkeypatch.setenv("RUNTIME_DIRECTORY", str(host.write("run/.keep", "").parent))
+    monkeypatch.setattr(keeper, "_IN_MEMORY", host.write("run/.keep", "").parent)
     host.smartctl.plug("sda", ata("A"))
     host.once()
     with ExitStack() as stack:
@@ -43,6 +45,10 @@ def fail_and_grow(host):
     host.smartctl.plug("sda", ata("A", passed=False))
     for number in range(39):
         host.smartctl.plug(f"sdb{number}", ata(f"NEW{number}-{'X' * 60}", model="M" * 99))
+
+
+def no_temporary_folder():
+    raise FileNotFoundError(errno.ENOENT, "No usable temporary directory found")
 
 
 @contextmanager
@@ -56,6 +62,7 @@ def full(file, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(database, "_migrate", capped)
+        patch.setattr(tempfile, "gettempdir", no_temporary_folder)
         yield
 
 
@@ -101,7 +108,15 @@ def test_status_warns_of_a_disk_on_which_the_daemon_can_leave_no_word(
     assert host.ask("status").stderr == ""
     disk = SimpleNamespace(f_flag=flags, f_bavail=free_blocks, f_frsize=4096)
     monkeypatch.setattr(os, "statvfs", lambda path: disk)
+    (file := host.state_dir / database.FILE_NAME).unlink()
+    file.mkdir()  # SQLite refuses that in the same words as a store on such a disk.
     assert f"is {trouble}, so these states may be out of date" in host.ask("status").stderr
+    assert f"its disk is {trouble}" in host.ask("ack", "A").stderr
+
+
+def test_status_says_what_to_do_where_it_has_no_room_for_a_round(host, start, monkeypatch):
+    monkeypatch.setattr(tempfile, "gettempdir", no_temporary_folder)
+    assert "set TMPDIR to a folder that has room" in host.ask("status").stderr
 
 
 def test_the_daemon_starts_on_a_read_only_store_and_leaves_nothing_behind(host, start):
