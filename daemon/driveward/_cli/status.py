@@ -119,7 +119,7 @@ def _current_report(context: Context, *, running: bool) -> Iterator[tuple[Report
 
 
 def _current(opened: ExitStack, state_dir: Path, faults: Collection[str]) -> Report | None:
-    """The daemon's report only saves time here, so a bad one is the same as none."""
+    """The daemon's report, unless it is unreadable or the store has something newer to give."""
     with suppress(StoreError, sqlite3.DatabaseError):
         report = opened.enter_context(open_report(state_dir))
         is_all_there_is = "store" in faults or disk_trouble(state_dir)

@@ -41,7 +41,7 @@ def open_store(state_dir: Path | None, *, create: bool = True) -> Iterator[Conne
 
 
 def disk_trouble(state_dir: Path) -> str:
-    """The faults that the daemon cannot write down."""
+    """Whether its disk is "full" or "read-only"; empty if it is neither."""
     try:
         disk = os.statvfs(state_dir)
     except OSError:
