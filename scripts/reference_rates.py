@@ -1,170 +1,160 @@
 """Compute the reference rates that ship with driveward, from Backblaze's Drive Stats.
 
-    python scripts/reference_rates.py FOLDER \\
+    python scripts/reference_rates.py FOLDER SSD_TOTALS.csv \\
         > plugins/driveward_plugins/estimators/lifetime/reference.json
 
-FOLDER holds `by_model_to_*.csv` (each model's totals), `by_model_YYYYqN.csv` (later quarters, with
-mean ages) and `lifetimes.csv.gz` (single drives). docs/lifetimes.md gives the method.
+backblaze.py says what FOLDER holds, and docs/lifetimes.md gives the method.
 """
 
-import csv
-import gzip
 import json
+import re
 import sys
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence, Set
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+from scipy.optimize import minimize
+from scipy.stats import nbinom
 
+import backblaze
+import rate_model
 from driveward.plugin import model_key
 from driveward_plugins.estimators.lifetime.fitting import fit_law
 from driveward_plugins.estimators.lifetime.sample import Sample
+from failure_counts import Count, modern_models, read_counts
+from rate_model import UNSEEN, RateModel
 
 CREDIT = (
     "Computed from Backblaze Drive Stats, by way of zachmayer/backblaze_analysis, "
-    "kian-hekmat/backblaze-reliability and the R package dynamichazard."
+    "kian-hekmat/backblaze-reliability, nguyenvukhang/backblaze, "
+    "phajj/Hard-Drive-Reliability-Analysis and the R package dynamichazard."
 )
-HOURS_A_YEAR = 24 * 365.25
+AGES = np.array([0, 0.5, *range(1, 11)])
 ENOUGH_FAILURES = 20
 LEAST_DRIVE_YEARS = 100
 
 
-@dataclass(frozen=True)
-class Period:
-    """One model over one stretch of time, with its exposure spread evenly between two ages."""
+def hard_drives(counts: Sequence[Count], modern: Set[str]) -> dict[str, object]:
+    """Modern models are fitted first. Older ones borrow their ageing, since Backblaze retired the
+    worst of them early, and their own record would make age look like a cure.
+    """
+    failures, drive_years = Counter[str](), Counter[str]()
+    for each in counts:
+        failures[each.model] += each.failures
+        drive_years[each.model] += each.drive_years.sum()
+    known = [
+        each
+        for each in counts
+        if drive_years[each.model] >= LEAST_DRIVE_YEARS or failures[each.model] >= ENOUGH_FAILURES
+    ]
+    recent, older = (
+        [c for c in known if (c.model in modern) == wanted] for wanted in (True, False)
+    )
+    fitted = rate_model.fit(recent)
+    first, today = fitted.points.year.min(), fitted.points.year.max()
+    years = np.linspace(first, today, round(today - first) + 1).round(1)
+    levels = np.array([fitted.predict(UNSEEN, AGES[:1], year)[0][0] for year in years])
+    ageing = float(np.diff(fitted.predict(UNSEEN, AGES[-2:], today)[0])[0])
 
-    failures: float
-    drive_years: float
-    youngest: float
-    oldest: float
+    def curves(model: RateModel, its_counts: list[Count], unseen_year: float) -> dict[str, object]:
+        return {
+            name: _curve(
+                model, name, [c for c in its_counts if c.model == name], today, unseen_year
+            )
+            for name in sorted({each.model for each in its_counts})
+        }
 
-    def aged_years(self, onset: float, exponent: float) -> float:
-        ages = np.linspace(self.youngest, self.oldest, 101)
-        return self.drive_years * float((np.maximum(1, ages / onset) ** exponent).mean())
-
-
-Models = dict[str, list[Period]]
-
-
-def rows(path: Path) -> Iterator[dict[str, str]]:
-    with (gzip.open if path.suffix == ".gz" else open)(path, "rt", newline="") as file:
-        yield from csv.DictReader(file)
-
-
-def read_samples(folder: Path) -> dict[str, Sample]:
-    drives = defaultdict(list)
-    for row in rows(folder / "lifetimes.csv.gz"):
-        drives[model_key(row["model"])].append(
-            [float(row[name]) for name in ("entry_hours", "exit_hours", "failed")]
-        )
-    columns = {model: np.array(listed).T for model, listed in drives.items()}
+    spreads = fitted.terms.spreads
     return {
-        m: Sample(end, failed=failed, entry=entry) for m, (entry, end, failed) in columns.items()
+        "spreads": spreads._asdict(),
+        "ageing_a_year": round(ageing, 3),
+        "ages": AGES.tolist(),
+        "years": years.tolist(),
+        "year_factors": _digits(np.exp(levels - levels[-1])),
+        "generic": _curve(fitted, UNSEEN, recent, today, 0.0),
+        "modern": curves(fitted, recent, 0.0),
+        "older": curves(rate_model.fit_like(fitted, older), older, spreads.year) if older else {},
     }
 
 
-def read_periods(folder: Path, samples: dict[str, Sample]) -> Models:
-    models: Models = defaultdict(list)
-    for row in rows(max(folder.glob("by_model_to_*.csv"))):
-        model, years = model_key(row["model"]), float(row["drive_days"]) / 365.25
-        if "SSD" not in model:
-            entry = samples[model].entry.mean() / HOURS_A_YEAR if model in samples else 0.0
-            service = years / float(row["n_unique"])
-            models[model].append(Period(float(row["failed"]), years, entry, entry + service))
-    for model, sample in samples.items():
-        if model not in models:  # For the others, the totals include these drives.
-            ages = (sample.entry.mean() / HOURS_A_YEAR, sample.exit.mean() / HOURS_A_YEAR)
-            models[model].append(Period(sample.failures, sample.exposure / HOURS_A_YEAR, *ages))
-    for table in sorted(folder.glob("by_model_[0-9]*.csv")):
-        for row in rows(table):
-            age, years = float(row["avg_age_months"]) / 12, float(row["drive_days"]) / 365.25
-            models[model_key(row["model_short"])].append(
-                Period(float(row["failures"]), years, age, age)
-            )
-    return models
+def _curve(
+    fitted: RateModel, model: str, counts: list[Count], today: float, further_spread: float
+) -> dict[str, object]:
+    """The rates are means, not medians, so that they add up to the failures to expect.
 
-
-def expected(periods: list[Period], onset: float, exponent: float) -> np.ndarray:
-    """A model's failures, shared among its periods as the ageing would have them."""
-    years = np.array([period.aged_years(onset, exponent) for period in periods])
-    return sum(period.failures for period in periods) * years / years.sum()
-
-
-def fit_ageing(models: Models) -> tuple[float, float]:
-    """Poisson regression with a level for each model, so that each is compared with itself."""
-    compared = [p for p in models.values() if len(p) > 1 and sum(x.failures for x in p)]
-
-    def cost(exponent: float, onset: float) -> float:
-        return -sum(
-            float(
-                np.array([p.failures for p in periods]) @ np.log(expected(periods, onset, exponent))
-            )
-            for periods in compared
-        )
-
-    fits = {
-        onset: minimize_scalar(cost, bounds=(0, 3), args=(onset,), method="bounded")
-        for onset in (1.0, 2.0, 3.0, 4.0, 5.0, 6.0)
-    }
-    onset = min(fits, key=lambda onset: fits[onset].fun)
-    return onset, float(fits[onset].x)
-
-
-def drift(models: Models, onset: float, exponent: float) -> float:
-    """How far a model's later rate lies from what its earlier one foretold, on the log scale."""
-    misses = []
-    for earlier, *later in models.values():
-        failures = sum(period.failures for period in later)
-        if min(earlier.failures, failures) >= ENOUGH_FAILURES:
-            rate = earlier.failures / earlier.aged_years(onset, exponent)
-            misses.append(
-                np.log(failures / rate / sum(p.aged_years(onset, exponent) for p in later))
-            )
-    return float(np.sqrt(np.mean(np.square(misses))))
-
-
-def shape_spread(samples: dict[str, Sample]) -> float:
-    """How far the Weibull shape lies from 1, on the log scale, for a drive picked at random."""
-    fitted = [sample for sample in samples.values() if sample.failures >= ENOUGH_FAILURES]
-    shapes = [fit_law(sample, "weibull").law.parameters["shape"] for sample in fitted]
-    return float(np.sqrt(np.average(np.log(shapes) ** 2, weights=[len(s) for s in fitted])))
-
-
-def compute(folder: Path) -> dict[str, object]:
-    samples = read_samples(folder)
-    models = read_periods(folder, samples)
-    onset, exponent = fit_ageing(models)
-    totals = {
-        model: (
-            sum(p.failures for p in periods),
-            sum(p.aged_years(onset, exponent) for p in periods),
-        )
-        for model, periods in sorted(models.items())
-    }
-    failures, years = np.array(list(totals.values())).T
-    class_rate = failures.sum() / years.sum()
-    known = failures >= ENOUGH_FAILURES
-    class_spread = np.sqrt(np.mean(np.log(failures[known] / years[known] / class_rate) ** 2))
+    They are those of the last data, and the spreads those of a year later.
+    """
+    mean, variance = fitted.predict(model, AGES, today)
+    _, later_variance = fitted.predict(model, AGES, today + 1)
+    ages, years, exposure = np.hstack([[c.ages, c.years, c.drive_years] for c in counts])
     return {
-        "credit": CREDIT,
-        "ageing_onset_years": onset,
-        "ageing_exponent": round(exponent, 3),
-        "shape_spread": round(shape_spread(samples), 3),
-        "model_spread": round(drift(models, onset, exponent), 3),
-        "class_spread": round(float(class_spread), 3),
-        "class_annual_rate": round(float(class_rate), 5),
-        "models": {
-            model: {"failures": int(count), "aged_drive_years": round(aged)}
-            for model, (count, aged) in totals.items()
-            if aged >= LEAST_DRIVE_YEARS or count >= ENOUGH_FAILURES
+        "new_in": round(float(np.average(years - ages, weights=exposure)), 1),
+        "annual_rate": _digits((sum(each.failures for each in counts) + 0.5) / exposure.sum()),
+        "rates": _digits(np.exp(mean + variance / 2)),
+        "spreads": np.sqrt(later_variance + further_spread**2).round(2).tolist(),
+    }
+
+
+def flash(table: Path, drift: float) -> dict[str, object]:
+    """Each model's rate is drawn from one gamma law, which is fitted to them all.
+
+    The totals have no ages. A rate is taken to `drift` with age and year as a hard drive's does.
+    """
+    rows = list(backblaze.rows(table))
+    failures = np.array([float(row["failures"]) for row in rows])
+    years = np.array([float(row["drive_days"]) / 365.25 for row in rows])
+
+    def cost(logs: np.ndarray) -> float:
+        shape, rate = np.exp(logs)
+        return -nbinom.logpmf(failures, shape, shape / (shape + rate * years)).sum()
+
+    shape, rate = np.exp(minimize(cost, np.log([1, 0.01])).x)
+    rates, variances = (shape + failures) / (shape / rate + years), 1 / (shape + failures)
+    return {
+        "flash_spread": round(float(np.sqrt(1 / shape + drift**2)), 2),
+        "flash": {
+            model_key(row["model"]): {"annual_rate": _digits(own), "spread": round(spread, 2)}
+            for row, own, spread in zip(
+                rows, rates, np.sqrt(variances + drift**2).tolist(), strict=True
+            )
         },
     }
 
 
+def shape_spread(lives: backblaze.Lives) -> float:
+    """How far the Weibull shape lies from 1, on the log scale, for a drive picked at random."""
+    models = (lives.only(lives.model == model) for model in np.unique(lives.model))
+    fitted = [own for own in models if own.failed.sum() >= ENOUGH_FAILURES]
+    samples = [Sample(own.exit, failed=own.failed, entry=own.entry) for own in fitted]
+    shapes = [fit_law(sample, "weibull").law.parameters["shape"] for sample in samples]
+    return float(np.sqrt(np.average(np.log(shapes) ** 2, weights=[len(s) for s in samples])))
+
+
+def compute(folder: Path, ssd_totals: Path) -> dict[str, object]:
+    counts = read_counts(folder)
+    rates = hard_drives(counts, modern_models(folder))
+    drift = np.hypot(rates["spreads"]["departure"], rates["spreads"]["noise"])
+    return {
+        "credit": CREDIT,
+        "shape_spread": round(shape_spread(backblaze.histories(folder)), 3),
+        **rates,
+        **flash(ssd_totals, float(drift)),
+    }
+
+
+def _digits(values: np.ndarray) -> object:
+    return np.vectorize(lambda value: float(f"{value:.3g}"))(values).tolist()
+
+
+def to_json(reference: dict[str, object]) -> str:
+    """With each list on one line."""
+    return re.sub(
+        r"\[[^][]*\]", lambda m: json.dumps(json.loads(m[0])), json.dumps(reference, indent=1)
+    )
+
+
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) != 3:
         sys.exit(__doc__)
-    print(json.dumps(compute(Path(sys.argv[1])), indent=1))
+    print(to_json(compute(*map(Path, sys.argv[1:]))))

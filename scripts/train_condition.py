@@ -1,119 +1,76 @@
 """Train the condition model that ships with driveward, on Backblaze's Drive Stats.
 
-    python scripts/train_condition.py smart_intervals.csv.gz \\
+    python scripts/train_condition.py FOLDER \\
         > plugins/driveward_plugins/estimators/risk/coefficients.json
 
-docs/risk.md gives the method. benchmarks/risk_accuracy.py trains it again without some drives.
+backblaze.py says what FOLDER holds, and docs/risk.md gives the method. It takes some minutes,
+because the intervals come from training it again without each large model and cohort.
 """
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import minimize
 
-from driveward._config.source import ConfigSource
-from driveward.plugin import Context, Snapshot, Spelling
+import cohorts
+import left_out
+from backblaze import FIRST_COHORT, SECOND_COHORT
+from condition_fit import Moments, first_readings, weekly_moments
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.forecast import forecast
 from driveward_plugins.estimators.lifetime.reference import hard_drive_prior
-from driveward_plugins.estimators.risk._condition import (
-    DAY,
-    STRETCH_ENDS,
-    ConditionModel,
-    features,
-    frailty,
-    lacks_187,
-)
+from driveward_plugins.estimators.risk._condition import ConditionModel
 from driveward_plugins.estimators.risk._record import Record
+from driveward_plugins.estimators.risk._trail import Trail
+from left_out import Band, Case
 
-CREDIT = "Trained on Backblaze Drive Stats, 2013 to 2016, by way of the R package dynamichazard."
-STEP_HOURS = 7 * DAY
-KEPT_CLEAN, KEPT_MARKED = 0.01, 0.15
-SHORT_HISTORY_SHARE = 0.2
-RIDGE = 5.0
-
-
-def read(files: Sequence[Path]) -> Snapshot:
-    return Context(ConfigSource(), Spelling(), json=False).snapshot(files)
+CREDIT = (
+    "Trained on Backblaze Drive Stats, 2013 to 2021, by way of the R package dynamichazard, "
+    "KarthikNA/Prediction-of-Hard-Drive-Failure and nguyenvukhang/backblaze."
+)
+ERRORS = "reported_uncorrectable_errors"
+ERRORS_ALONE_SAY = 0.25
+NOTHING = "no model and no cohort"
 
 
 def fit_curves(record: Record) -> dict[str, LifeCurve]:
     """Each from the class's prior, since the models' own reference rates include these drives."""
-    return {
-        m: forecast(record.sample(at), hard_drive_prior("")) for at, m in enumerate(record.models)
-    }
+    present = np.unique(record.model).tolist()
+    return {record.models[at]: forecast(record.sample(at), hard_drive_prior("")) for at in present}
 
 
-def train(record: Record, curves: Mapping[str, LifeCurve]) -> ConditionModel:
-    """A Poisson regression for each stretch ahead, on weekly moments in each drive's life.
-
-    Moments far from any failure are sampled and weighted up. At some, the earlier readings are
-    hidden, so that the model learns what a drive is worth when it is first read.
-    """
-    random, trail = np.random.default_rng(0), record.trail
-    stretch, age = record.landmarks(STEP_HOURS)
-    doomed = record.failed[stretch] * (record.exit[stretch] - age)
-    share = np.where(trail.marked(trail.at(record.drive[stretch], age)), KEPT_MARKED, KEPT_CLEAN)
-    share = np.where(doomed > 0, np.clip(STRETCH_ENDS[1] / np.maximum(doomed, 1), 0.15, 1), share)
-    kept = random.random(len(age)) < share
-    stretch, age, weight = stretch[kept], age[kept], 1 / share[kept]
-    hidden = random.random(len(age)) < SHORT_HISTORY_SHARE
-    watched = random.exponential(30 * DAY, len(age)) * (random.random(len(age)) < 0.5)
-    view = trail.at(
-        record.drive[stretch], age, since=np.where(hidden, np.maximum(age - watched, 0), 0)
-    )
-    known, blind = features(trail, view), lacks_187(trail, view)
-    weight *= view.known
-
-    fits, left = [], record.exit[stretch] - age
-    for start, end in zip([0, *STRETCH_ENDS], STRETCH_ENDS, strict=False):
-        spent, base = np.zeros(len(age)), np.zeros(len(age))
-        for model, rows in record.by_model(stretch):
-            ahead = age[rows] + [
-                np.full(len(rows), start),
-                left[rows].clip(start, end),
-                np.full(len(rows), end),
-            ]
-            at_start, at_exit, at_end = curves[model].cumulative_hazard(ahead)
-            spent[rows], base[rows] = at_exit - at_start, (at_end - at_start) / (end - start)
-        fails, at_risk = record.failed[stretch] & (left > start) & (left <= end), left > start
-        # A failure lies in the stretch of several moments, and must still count as one.
-        counted = weight * STEP_HOURS / (end - start)
-        frail = frailty(base) * (left.clip(start, end) - start)
-        columns = (known, blind, counted * fails, counted * spent, counted * frail)
-        fits.append(fit_stretch(*(column[at_risk] for column in columns)))
-    return ConditionModel(*np.array(fits)[:, :4].T, np.array(fits)[:, 4:])
+def moments(folder: Path, chosen: Callable[[str], bool] = lambda serial: True) -> Moments:
+    """The histories are seen a second time with attribute 187 alone, as one cohort has to be."""
+    snapshot, some = cohorts.histories(folder), np.vectorize(chosen)
+    record, counters = Record.of(snapshot), snapshot.conditions.counters
+    record = record.only(some(cohorts.serials(snapshot, record)))
+    curves = fit_curves(record)
+    hidden = {name: np.where(name == ERRORS, column, np.nan) for name, column in counters.items()}
+    trail = Trail.of(replace(snapshot, conditions=replace(snapshot.conditions, counters=hidden)))
+    errors_alone = weekly_moments(replace(record, trail=trail), curves, ERRORS_ALONE_SAY)
+    parts = [weekly_moments(record, curves), errors_alone]
+    for day in (FIRST_COHORT, SECOND_COHORT):
+        cohort = cohorts.cohort(folder, day)
+        cohort = cohort.only(some(cohort.serial))
+        parts.append(first_readings(cohort, fit_curves(cohort.record)))
+    return Moments.joined(parts)
 
 
-def fit_stretch(known, blind, failures, by_base, by_frailty) -> np.ndarray:
-    """The last two are each moment's exposure, times its base hazard and times its frailty."""
-    fails = failures > 0
+def at_true_rate(case: Case, condition: ConditionModel) -> list[Band]:
+    """With life curves that are fitted to the very drives, so that only the signs are tested."""
+    return left_out.bands(case, left_out.forecasts(case, fit_curves(case.record), condition))
 
-    def cost(point):
-        (clean, lacking, scale, cap), weights = point[:4], point[4:]
-        score = known @ weights
-        limited = np.tanh(score / cap)
-        usual = by_base * np.exp(clean + lacking * blind)
-        unit = by_frailty * np.exp(scale)
-        added = unit * np.expm1(cap * limited)
-        expected = usual + added
-        surplus = 1 - np.divide(failures, expected, out=np.zeros(len(fails)), where=fails)
-        by_limited = surplus * (added + unit)
-        by_cap = limited - score / cap * (1 - limited**2)
-        slopes = [surplus @ usual, surplus @ (usual * blind), surplus @ added, by_limited @ by_cap]
-        by_weights = (by_limited * (1 - limited**2)) @ known + RIDGE * weights
-        value = expected.sum() - failures[fails] @ np.log(expected[fails])
-        return value + RIDGE * weights @ weights / 2, np.concatenate([slopes, by_weights])
 
-    start = np.concatenate([[-0.5, 0, 2, 4], np.full(known.shape[1], 0.02)])
-    bounds = [(-3, 0), (-2, 2), (-2, 6), (0.5, 12), *[(0, 5)] * known.shape[1]]
-    return minimize(cost, start, jac=True, bounds=bounds, options={"maxiter": 400, "maxcor": 30}).x
+def train(folder: Path) -> ConditionModel:
+    every, cases = moments(folder), left_out.cases(folder)
+    models = left_out.trained_without(every, [NOTHING, *(case.left_out for case in cases)])
+    bands = [band for case in cases for band in at_true_rate(case, models[case.left_out])[1:]]
+    return left_out.corrected(models[NOTHING], bands)
 
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    whole = Record.of(read([Path(sys.argv[1])]))
-    print(train(whole, fit_curves(whole)).to_json(CREDIT))
+    print(train(Path(sys.argv[1])).to_json(CREDIT))

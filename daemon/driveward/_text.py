@@ -53,9 +53,11 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return f"use one of: {', '.join(known)}" if known else "remove it"
 
 
-def format_chance(probability: float) -> str:
-    """A percentage with two digits, which is all that an estimate is good for."""
+def format_chance(probability: float, *, rough: bool = False) -> str:
+    """A percentage with two digits, which is all that an estimate is good for; `rough` has one."""
     percent = 100 * probability
+    if rough and 0.01 <= percent < 100:
+        return ">90%" if percent >= 95 else f"{float(f'{percent:.1g}'):g}%"
     if 0 < percent < 0.01:
         return "<0.01%"
     if 99 < percent < 100:

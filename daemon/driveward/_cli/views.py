@@ -42,7 +42,7 @@ def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
                 ),
                 _years(drive["power_on_hours"]),
                 "-" if drive["state"] == "failed" else _chance(drive, "365d"),
-                drive["basis"] or "-",
+                "judgement" if drive["judgement"] else drive["basis"] or "-",
                 _replace_by(drive),
                 textwrap.shorten(drive["headline"] or "", 64, placeholder=" ..."),
             ]
@@ -53,6 +53,13 @@ def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
     counts = ", ".join(f"{states[state]:,} {state}" for state in DriveState if state in states)
     worst = f"The worst {len(drives):,} of " if len(drives) < total else ""
     click.echo(f"\n{worst}{total:,} drive{'s' * (total > 1)}: {counts}.")
+    if record := fleet.track_record:
+        told = f"Track record since {format_date(record['since'])}: {_tally(record['all'])}"
+        if record["high_risk"]["foretold"]:
+            told += (
+                f" Among drives with a risk of 1% or more in 30 days, {_tally(record['high_risk'])}"
+            )
+        click.echo(textwrap.fill(told, 96))
 
 
 def show_drive(drive: DriveReport) -> None:
@@ -97,6 +104,19 @@ def show_drive(drive: DriveReport) -> None:
         print_table([">EVENT", "DATE", "WHAT", "BY", "NOTE"], map(_event, drive["events"]))
 
 
+def _tally(tally: Mapping[str, float]) -> str:
+    foretold, observed, lower, upper = (
+        tally[k] for k in ("foretold", "observed", "lower", "upper")
+    )
+    many = "fewer than 0.1" if foretold < 0.1 else f"{foretold:,.{int(foretold < 10)}f}"
+    told = f"{many} failures were foretold, and {observed:,} came."
+    if observed > upper:
+        return f"{told} That is more than chance explains, so the risks may be too low."
+    if observed < lower:
+        return f"{told} That is fewer than chance explains, so the risks may be too high."
+    return f"{told} Chance allows {lower:,} to {upper:,}." if upper else told
+
+
 def _label_simulated(drives: Sequence[DriveReport]) -> None:
     if simulated := sum(drive["simulated"] for drive in drives):
         which = "these drives do" if simulated == len(drives) else f"{simulated} of these drives do"
@@ -109,44 +129,54 @@ def _years(hours: float | None) -> str:
 
 
 def _replace_by(drive: DriveReport) -> str:
-    due = drive["replace_by"]
-    if due is None:
-        return "-"
-    return "now" if due <= time.time() else format_date(due)
+    return "-" if drive["replace_by"] is None else _due(drive, "replace_by")
 
 
 def _date_range(drive: DriveReport) -> str:
     lower, upper = drive["replace_by_lower"], drive["replace_by_upper"]
     if lower is None or lower == upper or (upper or math.inf) <= time.time():
         return ""
-    first = "now" if lower <= time.time() else format_date(lower)
-    return f" (range {first} to {'never' if upper is None else format_date(upper)})"
+    last = "never" if upper is None else _due(drive, "replace_by_upper")
+    return f" (range {_due(drive, 'replace_by_lower')} to {last})"
+
+
+def _due(drive: DriveReport, key: str) -> str:
+    """An estimate that is over a year away is given to the month."""
+    to_go, day = drive[key] - time.time(), format_date(drive[key])
+    is_estimate = drive["replace_by_lower"] != drive["replace_by_upper"]
+    return "now" if to_go <= 0 else day.rpartition("-")[0] if is_estimate and to_go > YEAR else day
 
 
 def _chance(drive: DriveReport, horizon: str, *, interval: bool = False) -> str:
-    chance, lower, upper = (
-        drive[f"failure_probability_{horizon}{part}"] for part in ("", "_lower", "_upper")
-    )
-    if chance is None:
-        return "-"
-    if not interval or lower is None or upper is None:
-        return format_chance(chance)
-    return (
-        f"{format_chance(chance)} (95% interval {format_chance(lower)} to {format_chance(upper)})"
-    )
+    figures = [drive[f"failure_probability_{horizon}{part}"] for part in ("", "_lower", "_upper")]
+    shown = [None if p is None else format_chance(p, rough=drive["judgement"]) for p in figures]
+    return _estimate(drive, *(shown if interval else shown[:1]))
 
 
 def _residual_life(drive: DriveReport) -> str:
-    life, lower, upper = (
-        drive[f"residual_life{part}_seconds"] for part in ("", "_lower", "_upper")
-    )
-    if life is None or lower is None:
+    lives = [drive[f"residual_life{part}_seconds"] for part in ("", "_lower", "_upper")]
+    if None in lives[:2]:
         return "-"
-    return f"{_life(life)} (95% interval {_life(lower)} to {_life(upper)})"
+    return _estimate(drive, *(_life(each, rough=drive["judgement"]) for each in lives))
 
 
-def _life(seconds: float | None) -> str:
-    return "over 30 years" if seconds is None or seconds > 30 * YEAR else format_duration(seconds)
+def _life(seconds: float | None, *, rough: bool) -> str:
+    if seconds is None or seconds > 30 * YEAR:
+        return "over 30 years"
+    if seconds < HOUR:
+        return "under an hour"
+    count, unit = format_duration(seconds).split()
+    return f"{float(f'{float(count):.1g}'):g} {unit}" if rough else f"{count} {unit}"
+
+
+def _estimate(
+    drive: DriveReport, figure: str | None, lower: str | None = None, upper: str | None = None
+) -> str:
+    if figure is None:
+        return "-"
+    about = "about " if drive["judgement"] and figure[0].isdigit() else ""
+    kind = "a judgement;" if drive["judgement"] else "95% interval"
+    return about + figure + (f" ({kind} {lower} to {upper})" if lower and upper else "")
 
 
 def _counter(name: str, value: float, history: Mapping[str, list[tuple[int, float]]]) -> list[str]:

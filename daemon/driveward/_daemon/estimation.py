@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from sqlite3 import Connection
 
@@ -14,8 +14,8 @@ from driveward._daemon.outcome import Outcome
 from driveward._daemon.triage import graded
 from driveward._errors import StoreError
 from driveward._export.arrays import array_samples, array_table, degraded_alerts, group_table
-from driveward._export.drive_samples import drive_samples
-from driveward._export.drive_table import REPLACE_BY, at_risk, drive_table
+from driveward._export.drive_samples import drive_samples, track_record_samples
+from driveward._export.drive_table import PROBABILITY, REPLACE_BY, at_risk, drive_table
 from driveward._export.exposition import Exposition
 from driveward._export.metrics import render_parts
 from driveward._export.reasons import failing_alerts
@@ -26,7 +26,7 @@ from driveward._model.findings import Alert
 from driveward._model.snapshot import Snapshot
 from driveward._model.status import DriveStatus, column
 from driveward._registry import Installed
-from driveward._store import arrays, checkpoints
+from driveward._store import arrays, checkpoints, forecasts
 from driveward._store.database import open_store, reading, revision
 from driveward._store.fleet import read_fleet
 
@@ -58,6 +58,7 @@ class Round:
     """Plain values only: the daemon takes it from the worker without loading numpy.
 
     `new_dates` has the replacement dates that differ from those last published, by drive id.
+    `new_forecasts` has the 30-day risks that are due to go into the track record.
     The drives and the other tables are in the report's file, unless there is a `report_error`.
     """
 
@@ -67,6 +68,7 @@ class Round:
     metrics: Exposition
     report_error: str
     new_dates: Mapping[int, float | None]
+    new_forecasts: Mapping[int, float]
     checkpoints: Mapping[str, str]
     alerts: Mapping[str, Sequence[Alert]]
     unreadable_arrays: Collection[str]
@@ -88,6 +90,7 @@ def run_round(
         )
         layouts = arrays.read_all(db, host=config.host, unheard=request.unheard)
         saved = {plugin.name: checkpoints.read(db, plugin.name) for plugin in estimators}
+        track_record, foretold = forecasts.track_record(db), forecasts.still_open(db, now)
         snapshot = _snapshot(db, fleet, now, request) if estimators else None
 
     names = {drive.id: drive.name for drive in fleet}
@@ -110,6 +113,7 @@ def run_round(
         revision=stored,
         states=dict(Counter(column(fleet, "state"))),
         simulated=sum(column(fleet, "simulated")),
+        track_record=asdict(track_record) if track_record else None,
     )
     tables = {
         "drives": drive_table(fleet, layouts, harvest.samples, harvest.reasons, harvest.notes),
@@ -127,6 +131,7 @@ def run_round(
     if config.drive_series == "at_risk":
         chosen = at_risk(tables["drives"])
         shown, samples = [d for d in fleet if d.name in chosen], {**only_of(chosen, samples)}
+    samples |= track_record_samples(track_record)
     return Round(
         time=now,
         revision=stored,
@@ -135,6 +140,7 @@ def run_round(
         checkpoints=harvest.checkpoints,
         report_error=report_error,
         new_dates=_new_dates(fleet, harvest.samples),
+        new_forecasts=_new_forecasts(fleet, harvest.samples, foretold),
         alerts=harvest.alerts,
         unreadable_arrays={a.name for a in layouts if a.array.state is ArrayState.UNREADABLE},
         outcomes=outcomes,
@@ -159,3 +165,11 @@ def _new_dates(fleet: Sequence[DriveStatus], samples: Samples) -> dict[int, floa
         for drive in fleet
         if dates.get(drive.name) != drive.last_advised and drive.current and not drive.failure
     }
+
+
+def _new_forecasts(
+    fleet: Sequence[DriveStatus], samples: Samples, foretold: Collection[int]
+) -> dict[int, float]:
+    due = [d for d in fleet if d.id not in foretold and d.current and not d.failure]
+    chances = by_subject(samples, PROBABILITY, "30d") if due else {}
+    return {drive.id: chances[drive.name] for drive in due if drive.name in chances}

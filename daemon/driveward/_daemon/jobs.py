@@ -27,7 +27,7 @@ from driveward._export.samples import expand
 from driveward._model.findings import Series
 from driveward._model.observations import Observation, Poll
 from driveward._registry import Setup
-from driveward._store import advice, arrays, checkpoints, readings
+from driveward._store import advice, arrays, checkpoints, forecasts, readings
 from driveward._store.census import record_unwatched
 from driveward._store.database import open_store, revision, writing, writing_quietly
 from driveward._store.intake import store_run
@@ -134,7 +134,7 @@ class Jobs:
             # During a long import the store never stands still. Leave the host half of the time.
             rest = min(time.monotonic() - started, _LONGEST_REST_SECONDS)
             self._not_before = time.monotonic() + rest
-            if finished.new_dates or finished.checkpoints:
+            if finished.new_dates or finished.new_forecasts or finished.checkpoints:
                 _remember(folder, finished)
 
     def notify(self, name: str) -> None:
@@ -231,6 +231,7 @@ class Jobs:
 def _remember(folder: Path, finished: Round) -> None:
     with open_store(folder) as db, writing_quietly(db):
         advice.remember(db, finished.new_dates, finished.time)
+        forecasts.renew(db, finished.new_forecasts, finished.time)
         for name, value in finished.checkpoints.items():
             checkpoints.save(db, name, value)
 

@@ -81,6 +81,7 @@ class Api:
                 "drives": len(report.tables["drives"]),
                 "simulated_drives": summary.simulated,
                 "states": {state: summary.states.get(state, 0) for state in DriveState},
+                "track_record": summary.track_record,
                 "tables": sorted(report.tables),
             }
         )

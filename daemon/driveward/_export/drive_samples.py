@@ -9,6 +9,7 @@ from driveward._model import core_metrics as core
 from driveward._model.counters import COUNTER_METRICS
 from driveward._model.observations import DriveState
 from driveward._model.status import DriveStatus, column, counter_columns
+from driveward._model.track_record import TrackRecord
 
 _TEMPERATURE = "temperature_celsius"
 
@@ -30,6 +31,14 @@ def drive_samples(fleet: Sequence[DriveStatus]) -> Samples:
         core.DRIVE_AGE: _known(current_names, ages),
         **_events(eventful),
         **_counters(current, current_names),
+    }
+
+
+def track_record_samples(record: TrackRecord | None) -> Samples:
+    tallies = {"all": record.all, "high_risk": record.high_risk} if record else {}
+    return {
+        core.FAILURES_FORETOLD: from_rows({(k,): each.foretold for k, each in tallies.items()}),
+        core.FAILURES_OBSERVED: from_rows({(k,): each.observed for k, each in tallies.items()}),
     }
 
 

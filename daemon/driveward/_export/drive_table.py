@@ -24,6 +24,7 @@ DriveReport = dict[str, Any]
 """A row of the table."""
 
 REPLACE_BY = "driveward_drive_replace_by_timestamp_seconds"
+PROBABILITY = "driveward_drive_failure_probability"
 
 _SEARCHED = ("drive", "host", "device", "model", "serial", "wwn", "firmware")
 _WEAK = 0.1  # A chance of failure within a year.
@@ -43,7 +44,7 @@ _ESTIMATES = {
         f"failure_probability_{horizon}{suffix}": series
         for horizon in ("30d", "365d")
         for suffix, series in (
-            ("", ("driveward_drive_failure_probability", horizon)),
+            ("", (PROBABILITY, horizon)),
             ("_lower", ("driveward_drive_failure_probability_interval", horizon, "lower")),
             ("_upper", ("driveward_drive_failure_probability_interval", horizon, "upper")),
         )
@@ -54,6 +55,7 @@ _ESTIMATES = {
     },
 }
 _BASIS_METRIC = "driveward_drive_estimate_info"
+_JUDGEMENT_METRIC = "driveward_drive_estimate_is_judgement"
 
 
 def drive_table(
@@ -68,6 +70,7 @@ def drive_table(
     for key, series in _ESTIMATES.items():
         columns[key] = list(map(by_subject(samples, *series).get, names))
     columns["basis"] = list(map(_bases(samples).get, names))
+    columns["judgement"] = list(map(by_subject(samples, _JUDGEMENT_METRIC).__contains__, names))
 
     complaints = list(kernel_reasons(fleet))
     warnings = (

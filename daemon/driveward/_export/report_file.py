@@ -41,12 +41,16 @@ _SCHEMA = """
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """`revision` is that of the store. `states` counts the drives, and so does `simulated`."""
+    """`revision` is that of the store. `states` counts the drives, and so does `simulated`.
+
+    `track_record` has the fields of a `TrackRecord`.
+    """
 
     time: float
     revision: int
     states: Mapping[str, int]
     simulated: int
+    track_record: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -73,6 +73,18 @@ ARRAY_MEMBER = Metric(
     ("array", "stripe", "member", "drive", "slot", "state"),
 )
 
+FAILURES_FORETOLD = Metric(
+    "driveward_track_record_foretold_failures",
+    "The failures that the monthly forecasts have expected so far: of all drives, and of those "
+    "with a high_risk of 1% or more in 30 days.",
+    ("drives",),
+)
+FAILURES_OBSERVED = Metric(
+    "driveward_track_record_observed_failures",
+    "The failures that came, among the same drives and in the same time.",
+    ("drives",),
+)
+
 BUILD_INFO = Metric("driveward_build_info", "The version of driveward; always 1.", ("version",))
 LAST_ROUND = Metric(
     "driveward_last_round_timestamp_seconds",
@@ -107,6 +119,8 @@ CORE_METRICS = (
     ARRAY_SPARES,
     ARRAY_PROGRESS,
     ARRAY_MEMBER,
+    FAILURES_FORETOLD,
+    FAILURES_OBSERVED,
     BUILD_INFO,
     LAST_ROUND,
     RELOAD_SUCCESS,

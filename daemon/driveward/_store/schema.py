@@ -138,4 +138,15 @@ _VERSION_1 = (
           AND NOT EXISTS (SELECT 1 FROM events WHERE withdraws = event.id)""",
 )
 
-MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1,)
+_VERSION_2 = (
+    """CREATE TABLE forecasts (  -- of 30 days, as hazards; one is open, and the earlier are summed
+        drive INTEGER PRIMARY KEY REFERENCES drives ON DELETE CASCADE,
+        since REAL NOT NULL,  -- when the first was made
+        time REAL NOT NULL,
+        hazard REAL NOT NULL,
+        earlier REAL NOT NULL DEFAULT 0,
+        earlier_high REAL NOT NULL DEFAULT 0  -- the part of that from forecasts of a high risk
+    )""",
+)
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1, _VERSION_2)

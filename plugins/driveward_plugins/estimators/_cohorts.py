@@ -28,6 +28,12 @@ def has_defects(drives: Drives) -> Mask:
     return np.asarray(np.any([drives.counters[name] > 0 for name in DEFECT_COUNTERS], axis=0))
 
 
+def spare_used(counters: Mapping[str, Floats]) -> Floats:
+    """A drive without spare blocks to count reports zero of them, and a threshold of zero."""
+    left = counters["spare_available_ratio"]
+    return np.where((left == 0) & ~(counters["spare_threshold_ratio"] > 0), np.nan, 1 - left)
+
+
 def date_at(drives: Drives, rows: Rows, ages: Floats) -> Floats:
     """When each drive reaches an age, as the start of that day, so that the date holds still."""
     hours = (ages - drives.age_hours[rows]) / drives.duty_cycle[rows]

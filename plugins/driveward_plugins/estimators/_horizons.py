@@ -1,6 +1,18 @@
 """The spans of time that the estimators share."""
 
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from driveward_plugins.estimators.lifetime.sample import Floats
+
+_Time = TypeVar("_Time", float, "Floats")
+
 DAY_SECONDS = 86400.0
 
 HORIZON_HOURS = {"30d": 30 * 24.0, "365d": 365 * 24.0}
 """By the label `horizon`."""
+
+
+def calendar_year(time: _Time) -> _Time:
+    """With its fraction, from Unix seconds."""
+    return 1970 + time / (365.25 * DAY_SECONDS)

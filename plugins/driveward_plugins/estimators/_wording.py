@@ -1,8 +1,10 @@
 """Ages, dates and counts in words."""
 
+import math
 from datetime import UTC, datetime
 from functools import lru_cache
 
+from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 
 
@@ -15,6 +17,14 @@ def age(hours: float) -> str:
 @lru_cache(maxsize=2**16)
 def date(time: float) -> str:
     return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%d}"
+
+
+def rough_date(time: float, now: float) -> str:
+    """An estimate: a day within three months, a month within three years, and else a year."""
+    if time == math.inf:
+        return "never"
+    days = (time - now) / DAY_SECONDS
+    return date(time).rsplit("-", (days > 92) + (days > 3 * 365))[0]
 
 
 def count(number: int, noun: str) -> str:

@@ -58,8 +58,11 @@ class SavedDrive:
         yield "Powered on", "not reported" if hours is None else f"{int(hours):,} h"
         yield "Its own verdict", _VERDICTS[self.reading.health_passed]
         if risk := self._risk(context):
-            chance, lower, upper = map(format_chance, (risk.probability, risk.lower, risk.upper))
+            figures = (risk.probability, risk.lower, risk.upper)
+            chance, lower, upper = (format_chance(each, rough=risk.judgement) for each in figures)
             basis = f"from this one reading and {risk.basis} rates"
+            if risk.judgement:
+                chance, basis = f"about {chance}", "a judgement: there is no data on drives like it"
             yield "Risk in 365 days", f"{chance} ({lower} to {upper}), {basis}"
 
     def _reasons(self) -> Iterator[str]:
@@ -72,6 +75,9 @@ class SavedDrive:
                 yield f"{name.replace('_', ' ').capitalize()}: {count:,.0f}."
         if (worn := reading.counters.get("wear_used_ratio", 0)) >= 1:
             yield f"It has used {worn:.0%} of its rated endurance."
+        if self._is_short_of_spare_blocks:
+            left = reading.counters["spare_available_ratio"]
+            yield f"It has only {left:.0%} of its spare blocks left."
         if reading.power_on_hours is not None and self._age_hours is None:
             yield f"It reports {reading.power_on_hours:,.0f} power-on hours, which cannot be."
 
@@ -80,10 +86,16 @@ class SavedDrive:
         hours = self.reading.power_on_hours
         return hours if hours is not None and 0 <= hours <= _OLDEST_HOURS else None
 
+    @property
+    def _is_short_of_spare_blocks(self) -> bool:
+        """A drive without spare blocks to count reports zero of them."""
+        return 0 < self.reading.counters.get("spare_available_ratio", 1) <= 0.5
+
     def _risk(self, context: Context) -> "Risk | None":
         """None where the drive has failed already, or has a fault that the model does not weigh."""
         counters = self.reading.counters
         unweighed = counters.get("self_test_failed") or counters.get("wear_used_ratio", 0) >= 1
+        unweighed = unweighed or self._is_short_of_spare_blocks
         if self.reading.health_passed is False or unweighed or self._age_hours is None:
             return None
         from driveward_plugins.inspection._risk import first_risk

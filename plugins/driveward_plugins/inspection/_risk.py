@@ -10,7 +10,7 @@ from driveward_plugins.estimators.lifetime._settings import LifetimeSettings, is
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.forecast import forecast
 from driveward_plugins.estimators.lifetime.sample import Sample
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 from driveward_plugins.estimators.risk._trail import SOURCES, Trail
 
 _HORIZON_HOURS = 365 * 24.0
@@ -21,6 +21,7 @@ class Risk(NamedTuple):
     lower: float
     upper: float
     basis: str
+    judgement: bool
 
 
 def first_risk(context: Context, reading: Reading, age_hours: float) -> Risk:
@@ -29,12 +30,13 @@ def first_risk(context: Context, reading: Reading, age_hours: float) -> Risk:
     drive, age = np.array([1]), np.array([age_hours])
     counters = {
         name: np.array([reading.counters.get(name, np.nan)])
-        for name in (*SOURCES, "spare_available_ratio")
+        for name in (*SOURCES, "spare_available_ratio", "spare_threshold_ratio")
     }
     trail = Trail(Conditions(drive_id=drive, age_hours=age, counters=counters))
     forecaster = Forecaster(trail, {model: curve}, {model} if is_flash(model, kind) else set())
-    chance = forecaster.chance(model, trail.at(drive, age), _HORIZON_HOURS)
-    return Risk(chance.estimate.item(), chance.lower.item(), chance.upper.item(), curve.basis)
+    view = trail.at(drive, age)
+    lower, chance, upper = (end.item() for end in forecaster.chance(model, view, _HORIZON_HOURS))
+    return Risk(chance, lower, upper, curve.basis, forecaster.is_judgement(model, view).item())
 
 
 @cache

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import condition_fit
 from driveward.plugin import Drive, PastReading
 from driveward_plugins.estimators.backtest._replay import learning, replay
 from driveward_plugins.estimators.lifetime.reference import hard_drive_prior
@@ -9,9 +10,13 @@ from driveward_plugins.estimators.risk._condition import shipped_model
 from driveward_plugins.estimators.risk._record import Record
 from support.advice import CLEAN
 from support.store import HOUR, START, life
-from train_condition import fit_curves, train
+from train_condition import fit_curves
 
 HEADER = "serial_number,model,start_hours,stop_hours,failed,smart_5_raw,smart_187_raw,smart_197_raw"
+
+
+def generic(model, year):
+    return hard_drive_prior("")
 
 
 def drives(prefix, count, *, exit_hours, failed=False, sick_from=None):
@@ -28,7 +33,7 @@ def drives(prefix, count, *, exit_hours, failed=False, sick_from=None):
 def test_what_happens_later_changes_no_earlier_forecast(bench):
     def told():
         record = Record.of(bench.snapshot)
-        known = learning(record, {"M1": hard_drive_prior("")}, frozenset(), shipped_model())
+        known = learning(record, generic, frozenset(), shipped_model())
         every = replay(record, known, [Costs(1, 5, 87_660)])
         first = (every.stretch == 0) & every.regular
         return every.age[first], np.vstack([every.chance, every.due])[:, first]
@@ -91,9 +96,8 @@ def test_training_finds_which_sign_matters(bench):
             ),
         )
     record = Record.of(bench.snapshot)
-    known = learning(
-        record, {"M1": hard_drive_prior("")}, frozenset(), train(record, fit_curves(record))
-    )
+    condition = condition_fit.fit(condition_fit.weekly_moments(record, fit_curves(record)))
+    known = learning(record, generic, frozenset(), condition)
     told = replay(record, lambda time: known(np.inf))
     values = record.trail.values[record.trail.at(record.drive[told.stretch], told.age).row]
     assert told.chance[0, values[:, 2] > 0].mean() == pytest.approx(

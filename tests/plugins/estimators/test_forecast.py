@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 import cross_validation
 import interval_coverage
 import reference_rates
+import small_fleets
+from driveward.plugin import DriveKind
 from driveward_plugins.estimators.lifetime import _curves
 from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
 from driveward_plugins.estimators.lifetime.forecast import forecast
@@ -23,6 +25,14 @@ UNKNOWN = hard_drive_prior("ACME HD4000")
 
 def yearly(curve, years):
     return curve.failure_probability(years * YEAR, YEAR)
+
+
+def figures(value, path=""):
+    """Each number or text in nested lists and mappings, by its path."""
+    if not isinstance(value, dict | list):
+        return {path: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {k: v for key, item in items for k, v in figures(item, f"{path}/{key}").items()}
 
 
 def test_the_five_year_forecast_for_st4000dm000_is_in_range_and_marked_as_extrapolated(backblaze):
@@ -40,7 +50,33 @@ def test_on_unseen_drives_the_curve_beats_weibull(data):
 
 def test_the_shipped_reference_is_what_its_script_computes(data):
     shipped = files("driveward_plugins.estimators.lifetime") / "reference.json"
-    assert reference_rates.compute(data / "backblaze") == json.loads(shipped.read_text())
+    computed = reference_rates.compute(data / "backblaze", data / "ssd/backblaze_ssd_totals.csv")
+    # The last digit depends on where a search stops.
+    assert figures(computed) == pytest.approx(figures(json.loads(shipped.read_text())), rel=0.03)
+
+
+@pytest.mark.parametrize("world", [small_fleets.lognormal, small_fleets.real_models])
+def test_on_small_hosts_the_siblings_risks_are_true_after_up_to_three_failures(world):
+    for each in small_fleets.calibration(world, hosts=250, seed=1).values():
+        assert 1 / 1.33 < each.foretold / each.true < 1.33
+        assert each.coverage > 0.9
+
+
+def test_an_ssd_has_its_model_s_reference_rate_unless_the_operator_states_one():
+    def prior(model, **settings):
+        return LifetimeSettings(**settings).prior(model, DriveKind.SSD)
+
+    known = prior("Seagate BarraCuda 120 SSD ZA250CM10003")
+    assert (known.basis, prior("ACME NV2000").basis) == ("reference", "generic")
+    assert 0.003 < known.annual_rate < 0.012
+    stated = prior("Seagate BarraCuda 120 SSD ZA250CM10003", ssd_annual_failure_percent=3)
+    assert (stated.basis, stated.annual_rate) == ("generic", 0.03)
+
+
+def test_a_reference_rate_grows_with_age():
+    curve = forecast(Sample([]), hard_drive_prior("ST8000DM002"))
+    young, old = yearly(curve, np.array([1, 8])).estimate
+    assert old > 1.3 * young
 
 
 @pytest.mark.parametrize("failures", [10, 300])

@@ -136,3 +136,35 @@ def test_a_newer_model_s_real_drives_score_near_its_rate_and_its_failed_ones_far
     assert 0.019 < np.mean(healthy) < 0.032
     failed = chances("2024q1_ST12000NM0008_failed_drives.csv.gz")
     assert np.median(failed) > np.quantile(healthy, 0.98)
+
+
+def test_a_first_reading_of_a_few_old_errors_is_a_modest_risk_on_a_drive_of_today(bench):
+    """Of Backblaze's drives of 2019 with 1 to 8 of either, 10% to 13% failed within a year."""
+    signs = ("reported_uncorrectable_errors", "pending_sectors")
+    bench.poll(*(hard_drive(sign, 30_000, "ST8000DM002", **{sign: 2}) for sign in signs))
+    found = Advised(bench)
+    for sign in signs:
+        assert 0.04 < found.risk(sign) < 0.25
+        assert found.days(sign) == np.inf
+        assert "Keep it for now" in found.said(sign)
+
+
+def test_the_first_reason_is_the_sign_that_weighs_most_and_not_the_latest(bench):
+    def polls(day):
+        counters = {"pending_sectors": 900, "command_timeouts": int(day == 3)}
+        return [hard_drive("A", 9000 + 24 * day, **counters)]
+
+    watch(bench, 3, polls)
+    assert Advised(bench).said("A").startswith("It has 900 pending sectors")
+
+
+def test_a_risk_is_a_judgement_for_flash_until_the_fleet_has_a_record_of_its_own(bench):
+    def judged():
+        return {name for (name,) in Advised(bench).rows("drive_estimate_is_judgement")}
+
+    bench.poll(
+        hard_drive("DISK"), nvme("CLEAN", 900, media_errors=0), nvme("SIGNS", 900, media_errors=9)
+    )
+    assert judged() == {"M1_CLEAN", "M1_SIGNS"}
+    bench.load(*(life(f"H{n}", 20_000 + n) for n in range(500)))
+    assert judged() == {"M1_SIGNS"}

@@ -112,3 +112,28 @@ def test_a_worn_drive_that_is_accepted_is_due_again_at_its_next_step(bench):
     assert Advised(bench).days("A") == math.inf
     bench.poll(nvme("A", 30_001, wear_used_ratio=1.01))
     assert Advised(bench).days("A") <= 0
+
+
+def spare(serial, hours, left):
+    return nvme(serial, hours, spare_available_ratio=left, spare_threshold_ratio=0.05)
+
+
+def test_a_sudden_fall_of_the_spare_is_due_at_once_even_after_a_quiet_year(bench):
+    def polls(day, **left):
+        return [spare(serial, 9000 + 24 * day, left.get(serial, 1)) for serial in ("FAR", "DIE")]
+
+    watch(bench, 360, polls, every=30)
+    bench.poll(*polls(361, FAR=0.12, DIE=0.88), after_hours=24)
+    found = Advised(bench)
+    assert found.days("FAR") <= 0 < 180 < found.days("DIE")
+    assert [alert.labels["serial"] for alert in found.alerts] == ["FAR"]
+    assert found.risk("FAR") > 0.5
+
+
+def test_a_small_fall_of_the_spare_or_a_low_start_is_no_trend_but_a_very_low_start_is(bench):
+    bench.poll(spare("SMALL", 100, 1), spare("START", 100, 0.9), spare("LOW", 9000, 0.12))
+    bench.poll(spare("SMALL", 101, 0.97), spare("START", 101, 0.9), spare("LOW", 9001, 0.12))
+    found = Advised(bench)
+    assert found.days("SMALL") == found.days("START") == math.inf
+    # 88% went in 375 days, and 7% are left.
+    assert found.days("LOW", "wear_out", "estimate") == pytest.approx(375 * 7 / 88, rel=0.15)

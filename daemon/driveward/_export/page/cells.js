@@ -7,10 +7,12 @@ import { due, dueRange, interval } from "./format.js";
 export const estimate = (row, key, format) =>
   row[key] == null ? null : [format(row[key]), small(interval(row, key, format))];
 
-export const when = (time, now) =>
-  time == null ? null : html("span", { class: time <= now ? "whole bad" : "whole" }, due(time, now));
+export const when = (time, now, isEstimate) =>
+  time == null ? null : html("span", { class: time <= now ? "whole bad" : "whole" }, due(time, now, isEstimate));
 
 export const replaceBy = (row, now) =>
-  row.replace_by == null ? null : [when(row.replace_by, now), small(dueRange(row, now))];
+  row.replace_by == null
+    ? null
+    : [when(row.replace_by, now, row.replace_by_lower !== row.replace_by_upper), small(dueRange(row, now))];
 
 export const place = (row) => (row.host == null ? null : [row.host, small(row.device)]);

@@ -4,8 +4,8 @@ import { ask } from "./api.js";
 import { replaceBy } from "./cells.js";
 import { counterChart } from "./charts.js";
 import { bullets, facts, html, quiet, simulatedMark, small, state, table } from "./dom.js";
-import { risk } from "./drives.js";
-import { YEAR, bytes, date, duration, number, words, years } from "./format.js";
+import { basis, risk } from "./drives.js";
+import { YEAR, about, bytes, date, duration, number, words, years } from "./format.js";
 import { modelCard } from "./models.js";
 
 const ROUTINE_COUNTER = /^power_cycles$|_celsius$|_bytes$/;
@@ -38,7 +38,10 @@ export async function drive({ subject, status }) {
 }
 
 function forecast(drive, now) {
-  const life = (seconds) => (seconds == null || seconds > 30 * YEAR ? "over 30 years" : duration(seconds));
+  const life = (seconds) => {
+    if (seconds == null || seconds > 30 * YEAR) return "over 30 years";
+    return seconds < 3600 ? "under an hour" : duration(seconds, drive.judgement ? 1 : 2);
+  };
   const [least, most] = [drive.residual_life_lower_seconds, drive.residual_life_upper_seconds];
   return [
     facts({
@@ -46,14 +49,16 @@ function forecast(drive, now) {
       "Risk in 30 days": risk(drive, "30d"),
       "Risk in a year": risk(drive, "365d"),
       "Residual life": drive.state !== "failed" && drive.residual_life_seconds != null && [
-        life(drive.residual_life_seconds),
+        drive.judgement ? about(life(drive.residual_life_seconds)) : life(drive.residual_life_seconds),
         least != null && life(least) !== life(most) && small(`${life(least)} to ${life(most)}`),
       ],
-      Basis: drive.basis,
+      Basis: basis(drive),
     }),
     quiet(
-      "Under each figure is its 95% interval. Residual life is not a mean: the drive outlasts it " +
-        "with the chance that the config sets, by default 90%.",
+      drive.judgement
+        ? "These figures and their ranges are a judgement, since there is no data on drives like it. "
+        : "Under each figure is its 95% interval. ",
+      "Residual life is not a mean: the drive outlasts it with the chance that the config sets, by default 90%.",
     ),
   ];
 }

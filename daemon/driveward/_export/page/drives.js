@@ -2,8 +2,9 @@
 
 import { estimate, place, replaceBy } from "./cells.js";
 import { driveLink, html, simulatedMark, state, table } from "./dom.js";
-import { chance, number, years } from "./format.js";
+import { about, chance, number, roughChance, years } from "./format.js";
 import { filteredBy, listing, searchBox } from "./listing.js";
+import { trackRecord } from "./track_record.js";
 
 export async function drives(view) {
   const { status, parameters } = view;
@@ -20,7 +21,7 @@ export async function drives(view) {
     ["State", (drive) => state(drive.state)],
     ["Age", (drive) => years(drive.power_on_hours), "number"],
     ["1-year risk", (drive) => risk(drive, "365d"), "number"],
-    ["Basis", (drive) => drive.basis],
+    ["Basis", basis],
     ["Replace by", (drive) => replaceBy(drive, status.time), "whole"],
     ["Why", why, "prose"],
   ];
@@ -38,12 +39,19 @@ export async function drives(view) {
       show: (rows) => table(columns, rows),
       none: "No drive is watched. “driveward plugins” lists the collectors.",
     }),
+    trackRecord(status.track_record),
   ];
 }
 
 /** A drive that has failed has no chance of failing to speak of. */
-export const risk = (drive, horizon) =>
-  drive.state === "failed" ? null : estimate(drive, `failure_probability_${horizon}`, chance);
+export function risk(drive, horizon) {
+  const key = `failure_probability_${horizon}`;
+  if (drive.state === "failed" || drive[key] == null) return null;
+  const [figure, range] = estimate(drive, key, drive.judgement ? roughChance : chance);
+  return [drive.judgement ? about(figure) : figure, range];
+}
+
+export const basis = (drive) => (drive.judgement ? "judgement" : drive.basis);
 
 const why = (drive) => [
   drive.headline,

@@ -13,7 +13,10 @@ export const twoDigits = orAbsent((value, style = {}) =>
 );
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 export const date = orAbsent((time) => new Date(time * 1000).toISOString().slice(0, 10));
-export const due = orAbsent((time, now) => (time <= now ? "now" : date(time)));
+/** An estimate that is over a year away is given to the month. */
+export const due = orAbsent((time, now, isEstimate = false) =>
+  time <= now ? "now" : date(time).slice(0, isEstimate && time > now + YEAR ? 7 : 10),
+);
 export const years = orAbsent((hours) => `${((hours * 3600) / YEAR).toFixed(1)} y`);
 export const words = (key) => key.replaceAll("_", " ");
 
@@ -25,6 +28,14 @@ export const chance = orAbsent((probability) => {
   return `${percent >= 9.95 || percent === 0 ? percent.toFixed(0) : percent.toPrecision(2)}%`;
 });
 
+/** One digit, for a judgement. */
+export const roughChance = orAbsent((probability) => {
+  const percent = 100 * probability;
+  if (percent < 0.01 || percent === 100) return chance(probability);
+  return percent >= 95 ? ">90%" : `${Number(percent.toPrecision(1))}%`;
+});
+export const about = (figure) => (/^\d/.test(figure) ? `about ${figure}` : figure);
+
 /** As odds where a percentage would be mostly zeros. */
 export const rareChance = orAbsent((probability) => {
   if (probability >= 0.01) return chance(probability);
@@ -33,10 +44,10 @@ export const rareChance = orAbsent((probability) => {
   return `1 in ${twoDigits(1 / probability, style)}`;
 });
 
-export const duration = orAbsent((seconds) => {
+export const duration = orAbsent((seconds, digits = 2) => {
   const units = [["years", YEAR], ["days", DAY], ["hours", 3600], ["minutes", 60]];
   const [unit, size] = units.find(([, size]) => seconds >= 2 * size) ?? ["seconds", 1];
-  return seconds === 1 ? "1 second" : `${twoDigits(seconds / size)} ${unit}`;
+  return seconds === 1 ? "1 second" : `${twoDigits(seconds / size, { maximumSignificantDigits: digits })} ${unit}`;
 });
 
 export const bytes = orAbsent((value) => {
@@ -53,6 +64,6 @@ export function interval(row, key, format) {
 }
 
 export function dueRange(row, now) {
-  const [first, last] = [due(row.replace_by_lower, now), due(row.replace_by_upper, now) ?? "never"];
+  const [first, last] = [due(row.replace_by_lower, now, true), due(row.replace_by_upper, now, true) ?? "never"];
   return first == null || first === last ? null : `${first} to ${last}`;
 }

@@ -18,7 +18,7 @@ from driveward_plugins.estimators.availability.cluster import ClusterError
 from driveward_plugins.estimators.lifetime.curve import CONFIDENCE, Basis, Bounds
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 
 _ENOUGH_EVENTS = 5
 _PRESENT_HOURS = 30 * 24.0

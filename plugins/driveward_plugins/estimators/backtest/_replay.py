@@ -1,12 +1,12 @@
 """What driveward would have said at each moment of a record, from what was known by then."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass
 
 import numpy as np
 
 from driveward_plugins.estimators._columns import Mask, Rows
-from driveward_plugins.estimators._horizons import DAY_SECONDS
+from driveward_plugins.estimators._horizons import DAY_SECONDS, calendar_year
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.forecast import forecast
 from driveward_plugins.estimators.lifetime.reference import Prior
@@ -14,7 +14,7 @@ from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.replacement._rule import Costs, decide
 from driveward_plugins.estimators.risk._calibration import calibrate
 from driveward_plugins.estimators.risk._condition import DAY, ConditionModel
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 from driveward_plugins.estimators.risk._record import Record
 
 MONTH, YEAR = 30 * DAY, 365 * DAY
@@ -55,18 +55,25 @@ class Replay:
 
 
 def learning(
-    record: Record, priors: Mapping[str, Prior], flash: Set[str], condition: ConditionModel
+    record: Record,
+    prior: Callable[[str, int | None], Prior],
+    flash: Set[str],
+    condition: ConditionModel,
 ) -> Knowledge:
-    """As the daemon learns: it fits and tunes on the record up to that time."""
-    fitted: dict[tuple[str, float], LifeCurve] = {}
+    """As the daemon learns: it fits and tunes on the record up to that time.
+
+    `prior` is that of a model in a calendar year.
+    """
+    fitted: dict[tuple[str, float, int | None], LifeCurve] = {}
 
     def known_at(time: float) -> Forecaster:
         past, curves = record.until(time), {}
+        year = round(calendar_year(time)) if np.isfinite(time) else None
         for at, model in enumerate(record.models):
             sample = past.sample(at)
-            if (model, sample.exposure) not in fitted:
-                fitted[model, sample.exposure] = forecast(sample, priors[model])
-            curves[model] = fitted[model, sample.exposure]
+            if (key := (model, sample.exposure, year)) not in fitted:
+                fitted[key] = forecast(sample, prior(model, year))
+            curves[model] = fitted[key]
         return calibrate(Forecaster(record.trail, curves, flash, condition), past)
 
     return known_at

@@ -12,6 +12,7 @@ from driveward_plugins.estimators.backtest import _report as report
 from driveward_plugins.estimators.backtest._accuracy import five_attributes
 from driveward_plugins.estimators.backtest._replay import learning, replay
 from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
+from driveward_plugins.estimators.lifetime.reference import Prior
 from driveward_plugins.estimators.replacement._rule import Costs
 from driveward_plugins.estimators.replacement._settings import ReplacementSettings
 from driveward_plugins.estimators.risk._condition import shipped_model
@@ -36,8 +37,11 @@ def run_backtest(
     _warn(record)
     lifetime = context.settings("lifetime", LifetimeSettings)
     _, _, horizon, service_life = context.settings("replacement", ReplacementSettings).terms()
-    priors = {model: lifetime.prior(model, past.kind) for model, past in snapshot.lifetimes.items()}
-    knowledge = learning(record, priors, flash_models(snapshot), shipped_model())
+
+    def prior(model: str, year: int | None) -> Prior:
+        return lifetime.prior(model, snapshot.lifetimes[model].kind, year)
+
+    knowledge = learning(record, prior, flash_models(snapshot), shipped_model())
     told = replay(record, knowledge, [Costs(1.0, each, horizon, service_life) for each in ratios])
 
     rules, hindsight = (

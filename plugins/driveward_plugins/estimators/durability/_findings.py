@@ -19,7 +19,7 @@ from driveward_plugins.estimators.durability._plugin import (
 from driveward_plugins.estimators.durability.chain import Loss, loss_probability
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR, hard_drive_prior
 from driveward_plugins.estimators.lifetime.sample import Floats
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 
 _Z_95 = np.array([-1.96, 0, 1.96])
 

@@ -8,7 +8,8 @@ from driveward.plugin import Drives, DriveState
 from driveward_plugins.estimators._cohorts import cohorts, in_service
 from driveward_plugins.estimators.fault_tree._laws import FAILED, Life, Stepwise
 from driveward_plugins.estimators.fault_tree._tree import Tree, quoted, refuse
-from driveward_plugins.estimators.risk._outlook import HOURS_AHEAD, Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
+from driveward_plugins.estimators.risk._outlook import HOURS_AHEAD
 
 
 def drive_laws(tree: Tree, drives: Drives, forecaster: Forecaster) -> dict[str, Life]:

@@ -14,7 +14,7 @@ from driveward_plugins.estimators.fault_tree._plugin import (
 )
 from driveward_plugins.estimators.fault_tree._tree import TreeError
 from driveward_plugins.estimators.fault_tree.solution import Solution
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 
 
 def assess(settings: FaultTreeSettings, drives: Drives, forecaster: Forecaster) -> Findings:

@@ -112,7 +112,9 @@ def _at_oldest(exposure: Floats) -> Floats:
 
 def log_ageing(prior: Prior, ages: Floats) -> Floats:
     onset = prior.ageing_onset_years * HOURS_A_YEAR
-    return prior.ageing_exponent * np.log(np.maximum(ages / onset, 1.0))
+    years, factors, _ = np.transpose(prior.by_age or [(0.0, 1.0, 0.0)])
+    tabled: Floats = np.interp(ages / HOURS_A_YEAR, years, np.log(factors))
+    return tabled + prior.ageing_exponent * np.log(np.maximum(ages / onset, 1.0))
 
 
 def _level_range(

@@ -20,4 +20,6 @@ def describe_basis(curve: LifeCurve) -> str:
 
 def describe_support(curve: LifeCurve) -> str:
     youngest, oldest = (age(hours) for hours in curve.supported_hours)
+    if youngest == oldest:
+        return f"of about {oldest}"
     return f"up to {oldest}" if not curve.supported_hours[0] else f"from {youngest} to {oldest}"

@@ -29,7 +29,8 @@ class LifeCurve:
     """Cumulative hazards at `ages`: the `estimate`, and `draws` of curves that the data allows.
 
     The hazard is constant between two ages, and after the last. Outside `supported_hours` the
-    curve is an extrapolation. `family` is the law that has the most weight in it.
+    curve is an extrapolation. `family` is the law that has the most weight in it, and
+    `prior_basis` says what the fleet's record was added to.
     """
 
     ages: Floats
@@ -40,6 +41,7 @@ class LifeCurve:
     family: str
     failures: int
     exposure_hours: float
+    prior_basis: Literal["reference", "generic"] = "generic"
 
     def cumulative_hazard(self, age: ArrayLike) -> Floats:
         return self._at(self.estimate, age)
@@ -62,6 +64,20 @@ class LifeCurve:
 
         estimate = self.cumulative_hazard(ages + windows) - self.cumulative_hazard(ages)
         return Bounds(*(-np.expm1(-bound) for bound in self._around(estimate, ages, ahead)))
+
+    def _doubt_ahead(self, ages: Floats, hours: Floats) -> tuple[Floats, Floats]:
+        """How far the interval of the cumulative hazard reaches down and up, on the log scale.
+
+        There is a row for each of `ages`, and a column for each span of `hours` from there.
+        """
+        grid = _grid(ages, _GRID_AGES // 3)[:, None]
+        ahead = (self._at(c, grid + hours) - self._at(c, grid) for c in (self.estimate, self.draws))
+        lower, middle, upper = np.log(np.maximum(_bounds(*ahead), 1e-300))
+        down, up = (
+            np.column_stack([np.interp(ages, grid[:, 0], column) for column in gaps.T])
+            for gaps in (middle - lower, upper - middle)
+        )
+        return down, up
 
     def residual_life(self, age: ArrayLike, surviving: float) -> Bounds:
         """The hours that a share `surviving` of the drives of each age outlast.
@@ -91,9 +107,7 @@ class LifeCurve:
         """The draws are measured on a grid of ages, so that a million drives cost little more."""
         if not len(ages):
             return Bounds(estimate, estimate, estimate)
-        grid = np.unique(ages)
-        if len(grid) > _GRID_AGES:
-            grid = np.linspace(grid[0] ** 0.5, grid[-1] ** 0.5, _GRID_AGES) ** 2
+        grid = _grid(ages, _GRID_AGES)
         lower, middle, upper = _bounds(measure(self.estimate, grid), measure(self.draws, grid))
         middle = np.maximum(middle, np.finfo(float).tiny)
         return Bounds(
@@ -115,6 +129,11 @@ class LifeCurve:
         last_hazard = (curve[-1] - curve[-2]) / (self.ages[-1] - self.ages[-2])
         beyond = np.maximum(target - curve[-1], 0.0) / max(last_hazard, 1e-30)
         return np.asarray(np.interp(target, curve, self.ages) + beyond)
+
+
+def _grid(ages: Floats, most: int) -> Floats:
+    grid = np.unique(ages) if len(ages) else np.zeros(1)
+    return np.linspace(grid[0] ** 0.5, grid[-1] ** 0.5, most) ** 2 if len(grid) > most else grid
 
 
 def _bounds(estimate: Floats, draws: Floats) -> Bounds:

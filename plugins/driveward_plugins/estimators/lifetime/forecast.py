@@ -1,5 +1,8 @@
 """The life curve that the daemon uses: from a prior and the fleet's record to a `LifeCurve`.
 
+With few failures, the prior's own curve is raised or lowered, no farther than models and years are
+known to differ. As more come in, that gives way to a curve that is fitted to them:
+
 1. A Weibull hazard is updated from the prior. It sets how many failures are expected in all.
 2. As failures mount, the other families get a say in how those are spread over the ages, each
    with its Akaike weight.
@@ -17,6 +20,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from driveward_plugins.estimators.lifetime._cells import Cells
+from driveward_plugins.estimators.lifetime._pooling import KNOT_YEARS, pool
 from driveward_plugins.estimators.lifetime._posterior import (
     Posterior,
     log_ageing,
@@ -32,6 +36,8 @@ from driveward_plugins.estimators.lifetime.sample import Floats, Sample
 _DRAWS = 400
 _REACH_HOURS = 60 * HOURS_A_YEAR
 
+# Up to so many failures may have one cause, such as a dropped box, and get no curve of their own.
+_POOLED_UP_TO, _FITTED_AT = 3, 10
 # The other families' say grows from none to full between these numbers of failures.
 _FLEXIBLE_FROM, _FLEXIBLE_AT = 25, 100
 _FLEET_FAILURES = 30
@@ -44,11 +50,12 @@ _WANDER = 0.35  # The spread of the log hazard one year outside the data, as in 
 _FAILURES_IN_GROUP = 25
 
 # Multiples of square roots of primes fill a cube evenly. Each use has rows of its own.
-_ROOTS = np.sqrt([2.0, 3, 5, 7, 11, 13, 17, 19, 23, 29])
+_ROOTS = np.sqrt([2.0, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])
 _EVEN: Floats = np.outer(_ROOTS, np.arange(1.0, _DRAWS + 1)) % 1.0
 _FOR_WEIBULL, _FOR_FAMILY, _FOR_TREND = _EVEN[:2], _EVEN[2], _EVEN[3]
 _IN_HALVES = slice(0, 3 * _DRAWS // 4)
-_FOR_WANDER, _FOR_MISFIT, _FOR_PARAMETERS = ndtri(_EVEN[4]), ndtri(_EVEN[5]), ndtri(_EVEN[6:])
+_FOR_WANDER, _FOR_MISFIT, _FOR_PARAMETERS = ndtri(_EVEN[4]), ndtri(_EVEN[5]), ndtri(_EVEN[6:10])
+_FOR_POOLING, _FOR_CHOICE = ndtri(_EVEN[: len(KNOT_YEARS)]), _EVEN[-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,24 +70,16 @@ class _Member:
 def forecast(sample: Sample, prior: Prior, fits: Fits | None = None) -> LifeCurve:
     """The ages in `sample` are hours. It may be empty. Pass its `fits` if they are at hand."""
     cells = Cells.of(sample, reach=_REACH_HOURS)
-    posterior = update(prior, cells, _FOR_WEIBULL)
-    members = _members(sample, cells, prior, posterior, fits)
-    weights = _weights(members, cells)
-
-    hazards = np.array([member.hazard for member in members])
-    estimate = weights @ hazards[:, 0]
-    family_of_draw = np.searchsorted(np.cumsum(weights)[:-1], _FOR_FAMILY)
-    draws = hazards[family_of_draw, np.arange(1, _DRAWS + 1)]
-    if sample.failures:
-        halves = update_in_halves(prior, cells, _FOR_WEIBULL[:, _IN_HALVES])
-        draws[_IN_HALVES] = np.exp(halves.clip(-80, 20))
-    leader = members[int(weights.argmax())]
+    say = float(np.interp(sample.failures, [_POOLED_UP_TO, _FITTED_AT], [0.0, 1.0]))
+    estimate, draws, family = np.ones(len(cells.widths)), np.empty(0), Weibull.family
+    if say > 0:
+        estimate, draws, family = _fitted(sample, cells, prior, fits)
+    if say < 1:
+        pooled = np.exp(pool(prior, cells, _FOR_POOLING))
+        estimate = estimate**say * pooled[0] ** (1 - say)
+        draws = np.where(say > _FOR_CHOICE[:, None], draws, pooled[1:]) if say else pooled[1:]
 
     youngest, oldest = cells.edges[[cells.supported.start, cells.supported.stop]]
-    outside = np.maximum(np.maximum(youngest - cells.middles, cells.middles - oldest), 0.0)
-    draws *= np.exp(np.outer(_FOR_WANDER, _WANDER * np.sqrt(outside / HOURS_A_YEAR)))
-    draws *= np.exp(_FOR_MISFIT * _misfit(cells, estimate, leader.parameters))[:, None]
-
     # Drives that were watched from new are not extrapolated to, however thin the first cells are.
     youngest = youngest if youngest > oldest / 20 else 0.0
     return LifeCurve(
@@ -89,10 +88,34 @@ def forecast(sample: Sample, prior: Prior, fits: Fits | None = None) -> LifeCurv
         draws=_accumulate(draws, cells),
         supported_hours=(float(youngest), float(oldest) if len(sample) else 0.0),
         basis=_basis(sample, prior),
-        family=leader.family,
+        family=family,
         failures=sample.failures,
         exposure_hours=sample.exposure,
+        prior_basis=prior.basis,
     )
+
+
+def _fitted(
+    sample: Sample, cells: Cells, prior: Prior, fits: Fits | None
+) -> tuple[Floats, Floats, str]:
+    """The hazard in each cell, draws of it, and the family with the most weight."""
+    posterior = update(prior, cells, _FOR_WEIBULL)
+    members = _members(sample, cells, prior, posterior, fits)
+    weights = _weights(members, cells)
+
+    hazards = np.array([member.hazard for member in members])
+    estimate = weights @ hazards[:, 0]
+    family_of_draw = np.searchsorted(np.cumsum(weights)[:-1], _FOR_FAMILY)
+    draws = hazards[family_of_draw, np.arange(1, _DRAWS + 1)]
+    halves = update_in_halves(prior, cells, _FOR_WEIBULL[:, _IN_HALVES])
+    draws[_IN_HALVES] = np.exp(halves.clip(-80, 20))
+    leader = members[int(weights.argmax())]
+
+    youngest, oldest = cells.edges[[cells.supported.start, cells.supported.stop]]
+    outside = np.maximum(np.maximum(youngest - cells.middles, cells.middles - oldest), 0.0)
+    draws *= np.exp(np.outer(_FOR_WANDER, _WANDER * np.sqrt(outside / HOURS_A_YEAR)))
+    draws *= np.exp(_FOR_MISFIT * _misfit(cells, estimate, leader.parameters))[:, None]
+    return estimate, draws, leader.family
 
 
 def _members(
@@ -103,8 +126,7 @@ def _members(
 
     def member(family: str, parameters: int, supported: Floats) -> _Member:
         hazard = np.exp(_extend(supported, cells, prior, posterior).clip(-80, 20))
-        if watched.any():
-            hazard *= (expected / (hazard @ cells.exposure))[:, None]
+        hazard *= (expected / (hazard @ cells.exposure))[:, None]
         return _Member(family, parameters, hazard)
 
     members = [member(Weibull.family, 2, posterior.log_hazard[:, cells.supported])]

@@ -11,7 +11,6 @@ from driveward_plugins.estimators._cohorts import cohorts, date_at, in_service, 
 from driveward_plugins.estimators._columns import Mask, Rows
 from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.lifetime.curve import Bounds
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.replacement._groups import cost_groups
 from driveward_plugins.estimators.replacement._rule import (
@@ -21,7 +20,7 @@ from driveward_plugins.estimators.replacement._rule import (
     is_too_sick,
 )
 from driveward_plugins.estimators.replacement._settings import ReplacementSettings
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 from driveward_plugins.estimators.risk._trail import SOURCES
 
 # A due drive has recovered once it would not be due within a further month at twice its hazard.
@@ -72,6 +71,7 @@ def set_dates(
             for cause, ages in _ages(forecaster, model, drives, rows, costs).items():
                 dates[cause][:, rows] = date_at(drives, rows, ages)
             assessed[rows] = True
+            _drop_those_out_of_reach(dates, forecaster, model, drives, rows)
 
     accepted = _accepted(drives, dates[:, _DATE], notice)
     dates[np.broadcast_to(accepted[:, None], dates.shape)] = np.inf
@@ -103,10 +103,12 @@ def _ages(
     view = trail.now(drives, rows)
     old, sick = decide(forecaster, model, view, costs)
     wary_old, wary_sick = decide(forecaster, model, view, costs, _CAUTION)
-    earliest, latest = best_age_range(curve, view.age, forecaster.clean_share(model, view), costs)
+    earliest, latest = best_age_range(
+        curve, view.age, *forecaster.unwarned_shares(model, view), costs
+    )
 
     outlook, surely_sick = forecaster.outlook(model, view.only(sick)), sick.copy()
-    best, _ = forecaster.extremes(model, view.only(sick), outlook, HOURS_A_YEAR)
+    best, _ = forecaster.extremes(model, view.only(sick), outlook)
     surely_sick[sick] = is_too_sick(curve, view.age[sick], best, costs)
     return {
         Cause.CONDITION: np.where([sick, sick, surely_sick, sick | wary_sick], view.age, np.inf),
@@ -115,6 +117,17 @@ def _ages(
             [np.minimum(earliest, old), old, np.maximum(latest, old), np.minimum(wary_old, old)]
         ),
     }
+
+
+def _drop_those_out_of_reach(
+    dates: Floats, forecaster: Forecaster, model: str, drives: Drives, rows: Rows
+) -> None:
+    """A date for age or wear is no advice if the drive will probably have failed by then."""
+    for cause in (Cause.AGE, Cause.WEAR):
+        dated = rows[np.isfinite(dates[cause, _DATE, rows])]
+        view = forecaster.trail.now(drives, dated)
+        median = view.age + forecaster.outlook(model, view).outlasted(0.5)
+        dates[cause][:, dated[dates[cause, _DATE, dated] > date_at(drives, dated, median)]] = np.inf
 
 
 def _accepted(drives: Drives, dates: Floats, notice: float) -> Mask:

@@ -6,15 +6,16 @@ import numpy as np
 
 from driveward.plugin import Alert, Drives, Findings, Snapshot
 from driveward_plugins.estimators import _wording as wording
-from driveward_plugins.estimators._cohorts import drive_labels
+from driveward_plugins.estimators._cohorts import drive_labels, has_defects
 from driveward_plugins.estimators.lifetime.curve import Bounds
 from driveward_plugins.estimators.replacement._dates import Advice, Cause, set_dates
 from driveward_plugins.estimators.replacement._plugin import CAUSE, INTERVAL, REPLACE_BY
 from driveward_plugins.estimators.replacement._settings import ReplacementSettings
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 from driveward_plugins.estimators.risk._reasons import explain
 
 _RUN_TO_FAILURE = "Run it to failure: no earlier replacement pays within the planning horizon."
+_KEEP_FOR_NOW = "Keep it for now: at the costs in the config, replacing it does not pay yet."
 _WHY = {
     Cause.FAILED: "It has failed.",
     Cause.CONDITION: "In that condition it is cheaper to replace now than to keep.",
@@ -46,10 +47,12 @@ def advise(
     ]
     for row in np.flatnonzero(dated & (advice.cause == Cause.CONDITION)).tolist():
         view = forecaster.trail.now(drives, [row])
-        why[row] = f"{next(explain(forecaster.trail, view, 0))} {why[row]}"
+        [scores] = forecaster.sign_scores(drives.model_key[row], view)
+        why[row] = f"{next(explain(forecaster.trail, view, 0, scores))} {why[row]}"
 
     causes = np.array([cause.name.lower() for cause in Cause])[advice.cause[dated]]
-    kept = drives.name[advice.assessed & ~dated & ~advice.accepted].tolist()
+    kept = advice.assessed & ~dated & ~advice.accepted
+    damaged = has_defects(drives)
     soon = np.flatnonzero(advice.date <= snapshot.time + settings.notice.total_seconds())
     return Findings(
         series=[
@@ -59,7 +62,10 @@ def advise(
             CAUSE.series(1, drive=drives.name[dated], cause=causes),
         ],
         reasons=reasons,
-        notes=[(name, _RUN_TO_FAILURE) for name in kept],
+        notes=[
+            *((name, _RUN_TO_FAILURE) for name in drives.name[kept & ~damaged].tolist()),
+            *((name, _KEEP_FOR_NOW) for name in drives.name[kept & damaged].tolist()),
+        ],
         alerts=[_alert(drives, row, advice.date[row], why[row]) for row in soon.tolist()],
         result=Calendar(advice, why),
     )

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from driveward_plugins.estimators._columns import Mask
+from driveward_plugins.estimators._columns import Mask, Rows
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats
-from driveward_plugins.estimators.risk._outlook import HOURS_AHEAD, Forecaster, Outlook
+from driveward_plugins.estimators.risk._forecaster import Forecaster
+from driveward_plugins.estimators.risk._outlook import HOURS_AHEAD, Outlook
 from driveward_plugins.estimators.risk._trail import View
 
 _MONTH = 30 * 24
@@ -45,7 +46,9 @@ def fresh_cost_per_hour(ages: Floats, spent: Floats, costs: Costs) -> Floats:
     return np.asarray((cost / service)[..., :within].min(axis=-1))
 
 
-def replacement_ages(ages: Floats, spent: Floats, costs: Costs, share: float = 1.0) -> Floats:
+def replacement_ages(
+    ages: Floats, spent: Floats, costs: Costs, share: Floats | float = 1.0
+) -> Floats:
     """For a drive in each cell between two `ages`, with that share of the hazard: when to replace.
 
     That is infinite where it is best kept for good. Where it is best replaced at once, it is the
@@ -60,19 +63,21 @@ def replacement_ages(ages: Floats, spent: Floats, costs: Costs, share: float = 1
     return np.where(stop, since, next_stop)
 
 
-def best_age(curve: LifeCurve, ages: Floats, shares: Floats, costs: Costs) -> Floats:
-    """For drives of these `ages`, with these `shares` of the curve's hazard."""
-    distinct, which = np.unique(shares, return_inverse=True)
-    by_cell = [replacement_ages(curve.ages, curve.estimate, costs, share) for share in distinct]
+def best_age(curve: LifeCurve, ages: Floats, shares: Floats, group: Rows, costs: Costs) -> Floats:
+    """For drives of these `ages`. Each is in a `group`, which has a row of `shares`."""
+    present, which = np.unique(group, return_inverse=True)
+    by_cell = [replacement_ages(curve.ages, curve.estimate, costs, shares[at]) for at in present]
     return np.asarray(np.array(by_cell)[which, np.searchsorted(curve.ages[1:-1], ages)])
 
 
-def best_age_range(curve: LifeCurve, ages: Floats, shares: Floats, costs: Costs) -> Floats:
+def best_age_range(
+    curve: LifeCurve, ages: Floats, shares: Floats, group: Rows, costs: Costs
+) -> Floats:
     """The ends of the middle 95% of that age, over the curves that the data allows."""
-    (distinct, which), outer = np.unique(shares, return_inverse=True), len(curve.draws) // 40
+    (present, which), outer = np.unique(group, return_inverse=True), len(curve.draws) // 40
     ends = [
         np.sort(replacement_ages(curve.ages, curve.draws, costs, share), axis=0)[[outer, ~outer]]
-        for share in distinct
+        for share in shares[present]
     ]
     return np.asarray(np.array(ends)[which, :, np.searchsorted(curve.ages[1:-1], ages)].T)
 
@@ -99,11 +104,10 @@ def decide(
     With `caution`, as if its hazard were so many times as high.
     """
     curve, marked = forecaster.curves[model], forecaster.trail.marked(view)
-    shares = caution * forecaster.clean_share(model, view)
+    shares, group = forecaster.unwarned_shares(model, view)
     outlook, sick = forecaster.outlook(model, view.only(marked)), np.zeros_like(marked)
-    scale = np.full(marked.sum(), caution)
-    sick[marked] = is_too_sick(curve, view.age[marked], outlook.scaled(scale, scale), costs)
-    return best_age(curve, view.age, shares, costs), sick
+    sick[marked] = is_too_sick(curve, view.age[marked], outlook.scaled(caution, caution), costs)
+    return best_age(curve, view.age, caution * shares, group, costs), sick
 
 
 def _stops(widths: Floats, steps: Floats, fresh: Floats, costs: Costs) -> Mask:

@@ -1,4 +1,4 @@
-"""Each drive's residual life: from its model's curve, and from moments without any curve."""
+"""Each drive's residual life: from its own outlook, and from moments without any curve."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -13,10 +13,10 @@ from driveward_plugins.estimators._cohorts import (
     in_service,
     in_state,
     sample_of,
+    spare_used,
 )
 from driveward_plugins.estimators._memo import Memo
 from driveward_plugins.estimators.lifetime.curve import Bounds
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats, SampleError
 from driveward_plugins.estimators.residual_life._plugin import (
     GUARANTEE,
@@ -25,7 +25,7 @@ from driveward_plugins.estimators.residual_life._plugin import (
 )
 from driveward_plugins.estimators.residual_life.bounds import _at_some_ages, _carried_over
 from driveward_plugins.estimators.residual_life.moments import estimate_moments
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 from driveward_plugins.estimators.risk._trail import View
 
 _FEW_DRIVES = 100
@@ -42,7 +42,7 @@ def assess(
     failed = drives.name[in_state(drives, DriveState.FAILED)]
     series: list[Series] = [RESIDUAL_LIFE.series(0, drive=failed, bound=b) for b in Bounds._fields]
     notes: list[tuple[str, str]] = []
-    sound = ~has_defects(drives)
+    sound = ~has_defects(drives) & ~(spare_used(drives.counters) > 0)
     for model, _, rows in cohorts(drives, forecaster.curves, in_service(drives)):
         view = forecaster.trail.now(drives, rows)
         life = _residual_life(forecaster, model, view, settings.gamma_percent / 100)
@@ -70,14 +70,9 @@ def assess(
 
 
 def _residual_life(forecaster: Forecaster, model: str, view: View, surviving: float) -> Bounds:
-    """That of its model at its age, unless the drive's own signs make it shorter."""
-    life = np.array(forecaster.curves[model].residual_life(view.age, surviving))
-    marked = forecaster.trail.marked(view)
-    outlook = forecaster.outlook(model, view.only(marked))
-    best, worst = forecaster.extremes(model, view.only(marked), outlook, HOURS_A_YEAR)
-    own = [each.outlasted(surviving) for each in (worst, outlook, best)]
-    life[:, marked] = np.minimum(life[:, marked], own)
-    return Bounds(*life)
+    outlook = forecaster.outlook(model, view)
+    best, worst = forecaster.extremes(model, view, outlook)
+    return Bounds(*(each.outlasted(surviving) for each in (worst, outlook, best)))
 
 
 def _guarantees(past: Lifetimes, ages: Floats, settings: ResidualLifeSettings) -> list[list[float]]:

@@ -4,18 +4,40 @@ from dataclasses import replace
 
 import numpy as np
 
+from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.risk._condition import DAY
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 from driveward_plugins.estimators.risk._record import Record
 
-_PRIOR_FAILURES = 10  # The weight of the shipped model against the fleet's own record.
 _STEP = 30 * DAY
 _MOST_MOMENTS = 300_000
 
 
 def calibrate(forecaster: Forecaster, record: Record) -> Forecaster:
-    """Clean and marked drives are tuned apart: for all hard drives or SSDs, then for each model."""
-    plain, trail = replace(forecaster, tuning={}), forecaster.trail
+    """The two parts of the hazard are tuned apart: for all hard drives or SSDs, then by model.
+
+    Each of those steps has half of the variance that was seen between models, so the shipped
+    model weighs as much as `2/spread²` failures in it.
+    """
+    counts = _seen_and_foretold(replace(forecaster, tuning={}), record)
+    weight = 2 / np.square(forecaster.condition.spreads)
+    tuning = {}
+    for flash in (False, True):
+        alike = {m: each for m, each in counts.items() if (m in forecaster.flash) == flash}
+        all_seen, all_foretold = sum(alike.values(), np.array([weight, weight]))
+        for model, (seen, foretold) in alike.items():
+            clean, sick = (seen + weight) / (foretold + weight * all_foretold / all_seen)
+            tuning[model] = (float(clean), float(sick))
+    return replace(forecaster, tuning=tuning)
+
+
+def _seen_and_foretold(forecaster: Forecaster, record: Record) -> dict[str, Floats]:
+    """For each model, those two rows, with a column for the usual and for the added hazard.
+
+    The usual part is judged on clean drives. The added part has to answer for the failures of
+    marked drives, beyond those that they would have had anyway.
+    """
+    trail = forecaster.trail
     read = record.only(np.isin(record.drive, trail.drive))
     # Every failure is kept. Of the other drives in a large fleet, an even sample stands for all.
     every = 1 + int((read.exit - read.entry).sum() / _STEP / _MOST_MOMENTS)
@@ -29,18 +51,13 @@ def calibrate(forecaster: Forecaster, record: Record) -> Forecaster:
     for model, rows in read.by_model(stretch):
         view = trail.at(read.drive[stretch[rows]], age[rows])
         marked = trail.marked(view)
-        counted = marked | plain.is_trained(model, view)
-        spent = plain.outlook(model, view, within=_STEP).at(np.minimum(left[rows], _STEP))
-        for at, events in enumerate((fails[rows], spent * weight[rows])):
-            counts[model][at] = np.bincount(marked, events * counted, 2)
-
-    tuning = {}
-    for flash in (False, True):
-        alike = {m: each for m, each in counts.items() if (m in forecaster.flash) == flash}
-        all_seen, all_foretold = sum(alike.values(), np.full((2, 2), _PRIOR_FAILURES))
-        for model, (seen, foretold) in alike.items():
-            clean, sick = (seen + _PRIOR_FAILURES) / (
-                foretold + _PRIOR_FAILURES * all_foretold / all_seen
-            )
-            tuning[model] = (float(clean), float(sick))
-    return replace(forecaster, tuning=tuning)
+        clean = ~marked & forecaster.is_trained(model, view)
+        outlook, hours = (
+            forecaster.outlook(model, view, within=_STEP),
+            np.minimum(left[rows], _STEP),
+        )
+        spent, usual = (weight[rows] * o.at(hours) for o in (outlook, outlook.scaled(1.0, 0.0)))
+        beyond = max(fails[rows][marked].sum() - usual[marked].sum(), 0.0)
+        counts[model][0] = fails[rows][clean].sum(), beyond
+        counts[model][1] = spent[clean].sum(), (spent - usual)[marked].sum()
+    return counts

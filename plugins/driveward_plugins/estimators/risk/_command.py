@@ -40,10 +40,10 @@ def score(context: Context, files: tuple[Path, ...], horizon: str, top: int | No
                 each.serial,
                 each.model,
                 *(
-                    "-" if chance is None else format_chance(chance)
+                    "-" if chance is None else format_chance(chance, rough=each.judgement)
                     for chance in (each.probability, each.lower, each.upper)
                 ),
-                each.basis or "-",
+                "judgement" if each.judgement else each.basis or "-",
                 " ".join(each.reasons),
             ]
             for each in scores

@@ -3,11 +3,16 @@
 For each stretch of time ahead there is one equation, for the hazard in that stretch given only
 what is known today:
 
-    hazard = base·exp(clean + blind·[187 is not reported]) + exp(scale)·frailty·(exp(s) - 1)
+    hazard = base·exp(clean) + exp(scale + era)·usual·(base/usual)^frailty·(exp(s) - 1)
 
-`base` is the model's hazard at that age. It already includes the sick drives, so `clean` is below
-zero. `s` is a sum of features with weights that are never negative, softly limited to `cap`. The
-weights shrink from one stretch to the next, because a sick drive that lives on was not that sick.
+`base` is the model's hazard at that age, and `usual` is 2% a year. `base` already includes the sick
+drives, so `clean` is below zero. `s` is a sum of measures of damage with weights that are never
+negative, softly limited to `cap`. The weights shrink from one stretch to the next, because a sick
+drive that lives on was not that sick. Where a drive reports `fewer_signs`, the others speak for
+the missing ones, and `scale` is higher by that.
+
+The same signs meant more in 2015 than they did in 2020. `era` is that change for all signs, and
+each sign's weights have a factor of their own as well. Both move evenly between the `ERA_YEARS`.
 """
 
 import json
@@ -15,102 +20,113 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import NamedTuple
 
 import numpy as np
 
+from driveward_plugins.estimators._columns import Mask
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats
-from driveward_plugins.estimators.risk._trail import SIGNS, Trail, View
+from driveward_plugins.estimators.risk._features import CIRCUMSTANCES, DAMAGE, LACKS
+from driveward_plugins.estimators.risk._trail import SIGNS
 
 DAY = 24.0
 STRETCH_ENDS = np.array([7, 30, 90, 365, 730]) * DAY
-CONSTANTS = ("clean", "blind", "scale", "cap")
+ERA_YEARS = (2016.75, 2020.0)
+USUAL_HAZARD = 0.02 / HOURS_A_YEAR
+_CONSTANTS = ("scale", "cap")
+_SHARED = ("frailty", "era")
 
-_USUAL_HAZARD = 0.02 / HOURS_A_YEAR
-_GROWTH_DAYS = (7, 30, 180)
-_RECENT_DAYS = (2, 10, 60)
-_NEW_TO_US_DAYS = 20
-_FEW, _MANY = np.log(10), np.log(100)
-_MEDIA = slice(0, 4)  # The signs other than timeouts, which a cable can cause as well.
-
-_OF_EACH_SIGN = (
-    "present",
-    "level",
-    "level_to_10",
-    "level_over_100",
-    *(f"growth_{days}d" for days in _GROWTH_DAYS),
-    *(f"grew_{days}d" for days in _GROWTH_DAYS[1:]),
-    "unwatched",
-    "unwatched_level",
-)
-FEATURES = (
-    *(f"{sign}.{kind}" for kind in _OF_EACH_SIGN for sign in SIGNS),
-    *(f"worst.{kind}" for kind in _OF_EACH_SIGN),
-    *(f"grew_lately_{days}d" for days in _RECENT_DAYS),
-)
+OF_SIGN = np.array([[name.startswith(f"{sign}.") for name in DAMAGE] for sign in SIGNS], np.float64)
+"""A row for each sign, with 1 for the measures of damage that are its own."""
 
 
-def features(trail: Trail, view: View) -> Floats:
-    """All are zero for a clean drive. `unwatched` stands in for growth that was not seen."""
-    level = np.log1p(np.nan_to_num(trail.values[view.row]))
-    peak = trail.peak[view.row]
-    growth = [np.log1p(peak - trail.peak[trail.before(view, days * DAY)]) for days in _GROWTH_DAYS]
-    unwatched = np.exp(-view.watched_hours / (_NEW_TO_US_DAYS * DAY))[:, None]
-    of_each_sign = [
-        *(level > 0, level, np.minimum(level, _FEW), np.maximum(level - _MANY, 0)),
-        *(*growth, growth[1] > 0, growth[2] > 0),
-        *(unwatched * (level > 0), unwatched * level),
-    ]
-    worst = [columns[:, _MEDIA].max(axis=1) for columns in of_each_sign]
-    rise = trail.last_rise[view.row, _MEDIA].max(axis=1)
-    quiet = np.where(rise > view.first, view.age - trail.age[rise], np.inf)
-    lately = [np.exp(-quiet / (days * DAY)) for days in _RECENT_DAYS]
-    return np.column_stack([*of_each_sign, *worst, *lately])
+class Spreads(NamedTuple):
+    """How far forecasts missed on models that were left out, beyond the doubt in their rates.
+
+    They are standard deviations of the logarithms of the two parts of the hazard.
+    """
+
+    clean: float
+    sick: float
 
 
-def lacks_187(trail: Trail, view: View) -> Floats:
-    return np.asarray(np.isnan(trail.values[view.row, 1]), dtype=np.float64)
-
-
-def frailty(base: Floats) -> Floats:
-    """The scale of a sick drive's added hazard. Models that seldom fail also bear damage better."""
-    return np.asarray(np.sqrt(_USUAL_HAZARD * np.minimum(base, _USUAL_HAZARD)))
+def modernity(year: Floats) -> Floats:
+    return np.interp(year, ERA_YEARS, [0.0, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
 class ConditionModel:
-    """Each array has an entry, or a row, for each stretch. Results have a column for each `at`."""
+    """The first four have a row or an entry for each stretch. Results have a column for each `at`.
+
+    `era` and `modern_factors`, one for each sign, hold from the last of the `ERA_YEARS` on.
+    """
 
     clean: Floats
-    blind: Floats
     scale: Floats
     cap: Floats
     weights: Floats
+    frailty: float
+    fewer_signs: Floats
+    era: float
+    modern_factors: Floats
+    spreads: Spreads
 
-    def log_clean(self, blind: Floats, at: Sequence[int]) -> Floats:
-        return np.minimum(self.clean[list(at)] + self.blind[list(at)] * blind[:, None], 0.0)
+    def log_clean(self, circumstances: Floats, at: Sequence[int]) -> Floats:
+        return np.minimum(circumstances @ self.clean[list(at)].T, 0.0)
 
-    def sickness(self, known: Floats, at: Sequence[int]) -> Floats:
-        """The added hazard in units of `frailty`, from a row of `features` for each drive."""
-        limited = self.cap * np.tanh(known @ self.weights.T / self.cap)
-        return np.asarray((np.exp(self.scale) * np.expm1(limited))[:, list(at)])
+    def added_hazard(
+        self, damage: Floats, lacking: Mask, year: Floats, base: Floats, at: Sequence[int]
+    ) -> Floats:
+        """`base` has a column for each `at`."""
+        modern = modernity(year)[:, None]
+        change = self.weights * ((self.modern_factors - 1) @ OF_SIGN)
+        score = damage @ self.weights.T + modern * (damage @ change.T)
+        scale = self.scale + modern * self.era + (lacking @ self.fewer_signs)[:, None]
+        sickness = np.exp(scale) * np.expm1(self.cap * np.tanh(score / self.cap))
+        return np.asarray(
+            sickness[:, list(at)] * USUAL_HAZARD * (base / USUAL_HAZARD) ** self.frailty
+        )
 
     def to_json(self, credit: str) -> str:
         """Weights of zero are left out."""
-        stretches = []
-        for at, end in enumerate(STRETCH_ENDS.tolist()):
-            weights = zip(FEATURES, self.weights[at].round(4).tolist(), strict=True)
-            stretches.append(
-                {"until_days": end / DAY}
-                | {name: round(float(getattr(self, name)[at]), 4) for name in CONSTANTS}
-                | {"weights": {name: weight for name, weight in weights if weight}}
-            )
-        return json.dumps({"credit": credit, "stretches": stretches}, indent=1)
+
+        def named(names: Sequence[str], values: Sequence[float] | Floats) -> dict[str, float]:
+            pairs = zip(names, np.round(values, 4).tolist(), strict=True)
+            return {name: value for name, value in pairs if value}
+
+        stretches = [
+            {"until_days": end / DAY}
+            | named(_CONSTANTS, [getattr(self, name)[at] for name in _CONSTANTS])
+            | {"clean": named(CIRCUMSTANCES, self.clean[at])}
+            | {"weights": named(DAMAGE, self.weights[at])}
+            for at, end in enumerate(STRETCH_ENDS.tolist())
+        ]
+        stored = {
+            "credit": credit,
+            **named(_SHARED, [getattr(self, name) for name in _SHARED]),
+            "fewer_signs": named(LACKS, self.fewer_signs),
+            "modern_factors": named(list(SIGNS), self.modern_factors),
+            "spreads": named(Spreads._fields, self.spreads),
+            "stretches": stretches,
+        }
+        return json.dumps(stored, indent=1)
 
 
 @cache
 def shipped_model() -> ConditionModel:
-    stretches = json.loads((files(__package__) / "coefficients.json").read_text())["stretches"]
-    weights = [[each["weights"].get(name, 0.0) for name in FEATURES] for each in stretches]
-    constants = {name: np.array([each[name] for each in stretches]) for name in CONSTANTS}
-    return ConditionModel(weights=np.array(weights), **constants)
+    stored = json.loads((files(__package__) / "coefficients.json").read_text())
+
+    def table(key: str, names: Sequence[str]) -> Floats:
+        return np.array([[each[key].get(n, 0.0) for n in names] for each in stored["stretches"]])
+
+    return ConditionModel(
+        clean=table("clean", CIRCUMSTANCES),
+        scale=np.array([each.get("scale", 0.0) for each in stored["stretches"]]),
+        cap=np.array([each["cap"] for each in stored["stretches"]]),
+        weights=table("weights", DAMAGE),
+        **{name: stored.get(name, 0.0) for name in _SHARED},
+        fewer_signs=np.array([stored["fewer_signs"].get(lack, 0.0) for lack in LACKS]),
+        modern_factors=np.array([stored["modern_factors"].get(sign, 0.0) for sign in SIGNS]),
+        spreads=Spreads(**stored["spreads"]),
+    )

@@ -1,6 +1,7 @@
 """Each drive's chance of failure, from its model, its age and its condition."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,18 +13,26 @@ from driveward_plugins.estimators.lifetime._settings import is_flash
 from driveward_plugins.estimators.lifetime._standing import describe_basis, describe_support
 from driveward_plugins.estimators.lifetime.curve import LifeCurve
 from driveward_plugins.estimators.risk._calibration import calibrate
-from driveward_plugins.estimators.risk._outlook import Forecaster
-from driveward_plugins.estimators.risk._plugin import ESTIMATE_INFO, INTERVAL, PROBABILITY
+from driveward_plugins.estimators.risk._forecaster import Forecaster
+from driveward_plugins.estimators.risk._plugin import (
+    ESTIMATE_INFO,
+    INTERVAL,
+    JUDGEMENT,
+    PROBABILITY,
+)
 from driveward_plugins.estimators.risk._reasons import amount, explain
 from driveward_plugins.estimators.risk._record import Record
+from driveward_plugins.estimators.risk._spare_blocks import SpareLimits
 from driveward_plugins.estimators.risk._trail import View
 
 _MONTH, _YEAR = HORIZON_HOURS.values()
+_A_JUDGEMENT = "Its risk and the range of that are a judgement: there is no data on drives like it."
 
 
 def assess(snapshot: Snapshot, curves: Mapping[str, LifeCurve]) -> Findings:
     drives, record = snapshot.drives, Record.of(snapshot)
     forecaster = calibrate(Forecaster(record.trail, curves, flash_models(snapshot)), record)
+    forecaster = replace(forecaster, spare_limits=SpareLimits.of(snapshot))
     failed = drives.name[in_state(drives, DriveState.FAILED)]
     series: list[Series] = [PROBABILITY.series(1, drive=failed, horizon=h) for h in HORIZON_HOURS]
     reasons, notes = list(_ageless(drives)), list[tuple[str, str]]()
@@ -31,12 +40,14 @@ def assess(snapshot: Snapshot, curves: Mapping[str, LifeCurve]) -> Findings:
     for model, curve, rows in cohorts(drives, curves, in_service(drives)):
         names, duty = drives.name[rows], drives.duty_cycle[rows]
         view = record.trail.now(drives, rows)
+        outlook = forecaster.outlook(model, view, within=_YEAR * duty.max())
+        best, worst = forecaster.extremes(model, view, outlook)
         for horizon, hours in HORIZON_HOURS.items():
-            chance = forecaster.chance(model, view, hours * duty)
+            lower, chance, upper = (each.chance(hours * duty) for each in (best, outlook, worst))
             series += [
-                PROBABILITY.series(chance.estimate, drive=names, horizon=horizon),
-                INTERVAL.series(chance.lower, drive=names, horizon=horizon, bound="lower"),
-                INTERVAL.series(chance.upper, drive=names, horizon=horizon, bound="upper"),
+                PROBABILITY.series(chance, drive=names, horizon=horizon),
+                INTERVAL.series(lower, drive=names, horizon=horizon, bound="lower"),
+                INTERVAL.series(upper, drive=names, horizon=horizon, bound="upper"),
             ]
         outside = curve.extrapolates(view.age) | curve.extrapolates(view.age + _YEAR * duty)
         series.append(
@@ -49,6 +60,9 @@ def assess(snapshot: Snapshot, curves: Mapping[str, LifeCurve]) -> Findings:
                 condition=forecaster.weighing(model, view),
             )
         )
+        guessed = names[forecaster.is_judgement(model, view)]
+        series.append(JUDGEMENT.series(1, drive=guessed))
+        notes += [(name, _A_JUDGEMENT) for name in guessed.tolist()]
         reasons += _condition_reasons(forecaster, model, view, drives, rows)
         basis = f"Its model's life curve comes from {describe_basis(curve)}."
         notes += [(name, basis) for name in names.tolist()]
@@ -71,12 +85,12 @@ def _condition_reasons(
     usual = np.diff(forecaster.curves[model].cumulative_hazard([view.age, view.age + _MONTH]).T)
     chance = forecaster.outlook(model, view, within=_MONTH).chance(_MONTH)
     times = chance / np.maximum(-np.expm1(-usual[:, 0]), 1e-9)
-    trained = forecaster.is_trained(model, view)
+    trained, scores = forecaster.is_trained(model, view), forecaster.sign_scores(model, view)
     for at, name in enumerate(drives.name[rows[told]].tolist()):
-        for sentence in explain(forecaster.trail, view, at):
+        for sentence in explain(forecaster.trail, view, at, scores[at]):
             yield name, sentence
         if times[at] >= 1.5:
-            factor = float(f"{times[at]:.2g}")
+            factor = float(f"{times[at]:.{2 if trained[at] else 1}g}")
             rule = "" if trained[at] else ", by a stated rule that is not trained on data"
             yield name, f"Its 30-day risk is {factor:,g} times its model's at that age{rule}."
 

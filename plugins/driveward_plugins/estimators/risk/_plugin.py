@@ -19,13 +19,18 @@ ESTIMATE_INFO = Metric(
     "fleet's data, and how its counters are weighed (trained, untrained or none); always 1.",
     ("drive", "model_key", "basis", "extrapolated", "condition"),
 )
+JUDGEMENT = Metric(
+    "driveward_drive_estimate_is_judgement",
+    "1 for a drive whose risk is a judgement, since there is no data on drives of its kind.",
+    ("drive",),
+)
 
 
 class RiskEstimator(Estimator):
     """Its result is private to the built-in estimators."""
 
     needs = ("lifetime",)
-    metrics = (PROBABILITY, INTERVAL, ESTIMATE_INFO)
+    metrics = (PROBABILITY, INTERVAL, ESTIMATE_INFO, JUDGEMENT)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.estimators.risk._findings import assess

@@ -32,7 +32,7 @@ class Record:
         pasts, roster = list(snapshot.lifetimes.values()), snapshot.roster
         drive = np.concatenate([np.empty(0, np.int64), *(past.drive_id for past in pasts)])
         return cls(
-            trail=Trail(snapshot.conditions),
+            trail=Trail.of(snapshot),
             models=list(snapshot.lifetimes),
             model=np.repeat(np.arange(len(pasts)), [len(past.failed) for past in pasts]),
             drive=drive,
@@ -48,6 +48,9 @@ class Record:
     def only(self, rows: Mask) -> "Record":
         names = ("model", "drive", "entry", "exit", "failed", "born_at")
         return replace(self, **{name: getattr(self, name)[rows] for name in names})
+
+    def of_model(self, model: str) -> Mask:
+        return np.asarray(self.model == self.models.index(model))
 
     def until(self, time: float) -> "Record":
         """What was known by then. Service without a date is never known."""

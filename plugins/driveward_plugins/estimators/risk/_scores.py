@@ -1,18 +1,18 @@
 """The risk of drives that are known only from history files."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from driveward.plugin import Context, Snapshot
+from driveward_plugins.estimators._horizons import calendar_year
 from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
 from driveward_plugins.estimators.lifetime.forecast import forecast
 from driveward_plugins.estimators.lifetime.sample import Sample
 from driveward_plugins.estimators.risk._findings import flash_models
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 from driveward_plugins.estimators.risk._reasons import explain
 from driveward_plugins.estimators.risk._trail import Trail
 
@@ -26,6 +26,7 @@ class Score(NamedTuple):
     basis: str | None = None
     condition: str | None = None
     reasons: Sequence[str] = ("No estimate: it gives no believable power-on age.",)
+    judgement: bool = False
 
 
 def score_files(context: Context, files: Sequence[Path], hours: float) -> list[Score]:
@@ -36,7 +37,8 @@ def score_files(context: Context, files: Sequence[Path], hours: float) -> list[S
         rows = np.flatnonzero((roster.model_key == model) & np.isfinite(roster.age_hours))
         view = forecaster.trail.now(roster, rows)
         chance, marked = forecaster.chance(model, view, hours), forecaster.trail.marked(view)
-        weighing = forecaster.weighing(model, view)
+        weighing, guessed = forecaster.weighing(model, view), forecaster.is_judgement(model, view)
+        signs = forecaster.sign_scores(model, view)
         for at, row in enumerate(rows.tolist()):
             scores[row] = scores[row]._replace(
                 probability=float(chance.estimate[at]),
@@ -44,20 +46,25 @@ def score_files(context: Context, files: Sequence[Path], hours: float) -> list[S
                 upper=float(chance.upper[at]),
                 basis=curve.basis,
                 condition=str(weighing[at]),
-                reasons=list(explain(forecaster.trail, view, at)) if marked[at] else [],
+                reasons=list(explain(forecaster.trail, view, at, signs[at])) if marked[at] else [],
+                judgement=bool(guessed[at]),
             )
     return scores
 
 
 def _forecaster(context: Context, scored: Snapshot) -> Forecaster:
     """What the store has learnt, with the files' own trail."""
-    trail, flash = Trail(scored.conditions), flash_models(scored)
+    trail, flash = Trail.of(scored), flash_models(scored)
     learnt = Forecaster(trail, {})
     if context.has_store:
         learnt = context.result("risk", context.snapshot())
     settings = context.settings("lifetime", LifetimeSettings)
+    days = scored.roster.seen_at[np.isfinite(scored.roster.seen_at)]
+    # Reference rates go by the calendar, and are wanted for the middle of the year ahead.
+    year = calendar_year(float(np.median(days))) + 0.5 if len(days) else None
     curves = {
-        model: learnt.curves.get(model) or forecast(Sample([]), settings.prior(model, past.kind))
+        model: learnt.curves.get(model)
+        or forecast(Sample([]), settings.prior(model, past.kind, year))
         for model, past in scored.lifetimes.items()
     }
-    return replace(learnt, trail=trail, curves=curves, flash=flash | learnt.flash)
+    return Forecaster(trail, curves, flash | learnt.flash, tuning=learnt.tuning)

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from driveward.plugin import Conditions, Drives, Roster
+from driveward.plugin import Conditions, Drives, Roster, Snapshot
+from driveward_plugins.estimators._cohorts import spare_used
 from driveward_plugins.estimators._columns import Ids, Mask, Rows
+from driveward_plugins.estimators._horizons import calendar_year
+from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR, _usual_year_new
 from driveward_plugins.estimators.lifetime.sample import Floats
 
 # The five ATA attributes that the model is trained on, each with what stands in for it elsewhere.
@@ -46,17 +49,21 @@ class Trail:
 
     Growth means passing the highest value so far, so a sector that flickers counts once. Where a
     counter falls that never should, the drive's history starts again.
+
+    `year_new` is the calendar year in which each row's drive was new. Without it, every moment
+    is taken for today.
     """
 
-    def __init__(self, conditions: Conditions) -> None:
+    def __init__(self, conditions: Conditions, year_new: Floats | float = np.inf) -> None:
         counters = dict(conditions.counters)
-        counters["spare_percent_lost"] = np.round(100 * (1 - counters["spare_available_ratio"]))
+        counters["spare_percent_lost"] = np.round(100 * spare_used(counters))
         # A first row of no drive, so that every look-up has a row to land on.
         sources = np.insert(
             np.column_stack([counters[name] for name in SOURCES]), 0, np.nan, axis=0
         )
         self.drive = np.insert(conditions.drive_id, 0, -1)
         self.age = np.insert(conditions.age_hours, 0, 0.0)
+        self._year_new = np.insert(np.broadcast_to(year_new, len(self.age) - 1), 0, np.inf)
         self.source = np.column_stack([_first_reported(sources, sign) for sign in SIGNS])
         self.values: Floats = np.take_along_axis(sources, self.source, axis=1).clip(0, _MOST)
         stands_in = self.source != [SOURCES.index(sign) for sign in SIGNS]
@@ -72,6 +79,16 @@ class Trail:
         self.peak: Floats = np.maximum.accumulate(np.nan_to_num(self.values) + lift) - lift
         rose = (np.diff(self.peak, axis=0, prepend=0) > 0) & (self.start != rows)[:, None]
         self.last_rise = np.maximum.accumulate(np.where(rose, rows[:, None], 0))
+
+    @classmethod
+    def of(cls, snapshot: Snapshot) -> "Trail":
+        """A history without dates is put in the years in which Backblaze ran its model."""
+        roster, conditions = snapshot.roster, snapshot.conditions
+        year_new = calendar_year(roster.seen_at) - roster.age_hours / HOURS_A_YEAR
+        undated = np.isnan(year_new)
+        models, which = np.unique(roster.model_key[undated], return_inverse=True)
+        year_new[undated] = np.array(list(map(_usual_year_new, models.tolist())))[which]
+        return cls(conditions, year_new[np.searchsorted(roster.id, conditions.drive_id)])
 
     def at(self, drive: Ids, age: Floats, *, since: Floats | float = 0.0) -> View:
         """With `since`, as if the drive had first been read at that age."""
@@ -91,6 +108,9 @@ class Trail:
     def before(self, view: View, hours: float) -> Rows:
         """The row that held so many hours earlier, or else the first one."""
         return np.maximum(view.first, self._row(self.drive[view.row], view.age - hours))
+
+    def year(self, view: View) -> Floats:
+        return np.asarray(self._year_new[view.row] + view.age / HOURS_A_YEAR)
 
     def marked(self, view: View) -> Mask:
         """Whether the drive had shown any sign at all."""

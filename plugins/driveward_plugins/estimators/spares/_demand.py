@@ -13,8 +13,8 @@ from driveward_plugins.estimators._horizons import DAY_SECONDS
 from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
 from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.replacement._dates import Advice
-from driveward_plugins.estimators.replacement._rule import Costs, best_age
-from driveward_plugins.estimators.risk._outlook import Forecaster
+from driveward_plugins.estimators.replacement._rule import Costs, replacement_ages
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 from driveward_plugins.estimators.risk._trail import View
 from driveward_plugins.estimators.spares._plugin import HORIZON_DAYS, SparesSettings
 from driveward_plugins.estimators.spares.renewal import solve_renewal, stock_for
@@ -98,7 +98,7 @@ def _by_day(
     first_failures, first_planned = _first_events(chances, due_day[rows])
 
     ages = (np.arange(_DAYS) + 0.5) * 24 * duty.mean()
-    limit = min(costs.service_life, best_age(curve, np.zeros(1), np.ones(1), costs)[0])
+    limit = min(costs.service_life, replacement_ages(curve.ages, curve.estimate, costs)[0])
     fails = -np.expm1(-curve.cumulative_hazard(np.minimum(ages, limit)))
     ends = np.where(ages > max(limit, ages[0]), 1.0, fails)
     renewals = solve_renewal(first_failures + first_planned, ends)

@@ -15,7 +15,11 @@ from driveward_plugins.estimators.lifetime.sample import Floats
 from driveward_plugins.estimators.wear.drift import Drift, time_to_limit
 
 _WINDOW_STEPS = 12
-_LEAST_STEPS_FROM_NEW = 2
+# The level from which the mean since new is a trend. The second is for a gauge that may have
+# started above zero.
+_LEAST_FROM_NEW, _LEAST_FROM_UNKNOWN = 2, 50
+# A move of so many steps at once is a trend by itself, though a doubtful one.
+_BURST_STEPS, _BURST_DOUBT = 10, 1.0
 # How much the time for one step varies, and how many steps that belief is worth.
 _USUAL_VARIATION, _USUAL_WEIGHT = 0.5, 3
 # How far the log of the future workload may lie from the recent one, and from the lifetime's mean.
@@ -28,7 +32,8 @@ class Pace:
     """For each drive, the last `level` that is known at an `age`, and the hours for a step.
 
     `step_hours` is NaN where there is no trend. `recent` says that it comes from watched steps,
-    and `fell` that the gauge has gone backwards.
+    and `fell` that the gauge has gone backwards. Of its recent `moves`, the last was `moved_at`
+    that age.
     """
 
     age: Floats
@@ -38,10 +43,18 @@ class Pace:
     doubt: Floats
     recent: Mask
     fell: Mask
+    moves: Rows
+    largest_move: Floats
+    moved_at: Floats
 
 
 def measure_pace(
-    past: tuple[Ids, Floats, Floats], drive: Ids, age_now: Floats, *, starts_at_zero: bool
+    past: tuple[Ids, Floats, Floats],
+    drive: Ids,
+    age_now: Floats,
+    *,
+    starts_at_zero: bool,
+    bursts: bool = False,
 ) -> Pace:
     """`past` has the drive, age and level of each reading, in order. Each `drive` is among them."""
     ids, ages, levels = past
@@ -52,11 +65,16 @@ def measure_pace(
 
     last = np.searchsorted(ids, drive, side="right") - 1
     start = starts[last]
-    first = np.minimum(np.maximum(start + 1, last - _WINDOW_STEPS), last)
+    rises = np.where(another | falls, 0, np.diff(levels, prepend=0))
+    window = np.maximum(last[:, None] - np.arange(_WINDOW_STEPS), start[:, None])
+    largest, moves = rises[window].max(axis=1), np.minimum(last - start, _WINDOW_STEPS)
+    burst = bursts & (largest >= _BURST_STEPS)
+    first = np.minimum(np.maximum(start + ~burst, last - _WINDOW_STEPS), last)
     recent, fell = ages[last] > ages[first], ~another[start]
     age, level = ages[last], levels[last] + np.where(last > start, 0.0, 0.5)
     from_age, from_level = ages[first] * recent, levels[first] * recent
-    from_new = starts_at_zero & ~fell & (levels[last] >= _LEAST_STEPS_FROM_NEW) & (age > 0)
+    least = _LEAST_FROM_NEW if starts_at_zero else _LEAST_FROM_UNKNOWN
+    from_new = ~fell & (levels[last] >= least) & (age > 0)
     steps = np.where(recent | from_new, level - from_level, np.nan)
 
     # A step that is overdue shows a slower pace. It is taken to come at any moment.
@@ -64,7 +82,18 @@ def measure_pace(
     age, steps = np.where(overdue, age_now, age), steps + overdue * (levels[last] + 1 - level)
     variation = _variation(ages, levels, first, last)
     doubt = np.sqrt(variation**2 / steps + np.where(recent, _RECENT_DOUBT, _LIFETIME_DOUBT) ** 2)
-    return Pace(age, from_level + steps, (age - from_age) / steps, variation, doubt, recent, fell)
+    return Pace(
+        age=age,
+        level=from_level + steps,
+        step_hours=(age - from_age) / steps,
+        variation=variation,
+        doubt=np.hypot(doubt, burst * _BURST_DOUBT / np.sqrt(np.maximum(moves, 1))),
+        recent=recent,
+        fell=fell,
+        moves=moves,
+        largest_move=largest,
+        moved_at=ages[last],
+    )
 
 
 def age_at_limit(pace: Pace, limit: Floats) -> Bounds:
