@@ -13,20 +13,17 @@ import numpy as np
 
 import backblaze
 import cohorts
-import condition_fit
 from driveward._config.source import ConfigSource
 from driveward.plugin import Context, Spelling, model_key
 from driveward_plugins.estimators.backtest import _accuracy as accuracy
 from driveward_plugins.estimators.backtest import _report as report
 from driveward_plugins.estimators.backtest._replay import Replay, learning, replay
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR, hard_drive_prior
+from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR, Prior, hard_drive_prior
 from driveward_plugins.estimators.replacement._rule import Costs
-from driveward_plugins.estimators.risk._calibration import calibrate
 from driveward_plugins.estimators.risk._condition import ConditionModel
-from driveward_plugins.estimators.risk._forecaster import Forecaster
 from driveward_plugins.estimators.risk._record import Record
 from scrutiny import Scrutiny
-from train_condition import fit_curves, moments
+from train_condition import fit_curves, train
 
 FOLDS, TRAINING = 5, (0, 1, 2)
 COSTS = [Costs(1, ratio, 10 * HOURS_A_YEAR) for ratio in (2, 5, 10)]
@@ -62,20 +59,21 @@ def scrutiny_flags(folder: Path, told: Replay) -> np.ndarray:
     return fails[row] & (drives[row] == drive)
 
 
+def generic_prior(model: str, year: int | None) -> Prior:
+    return hard_drive_prior("")
+
+
 def from_scratch(record: Record, condition: ConditionModel) -> Replay:
-    known = learning(record, lambda model, year: hard_drive_prior(""), frozenset(), condition)
-    return replay(record, known, COSTS)
+    return replay(record, learning(record, generic_prior, frozenset(), condition), COSTS)
 
 
 def main(folder: Path) -> None:
     training, tested = split(folder)
-    condition = condition_fit.fit(moments(folder, is_for_training))
+    condition = train(folder, is_for_training)
     print(f"# {len(tested):,} other drives with {tested.failed.sum():,} failures")
 
     print("\n## Curves and tuning from the training drives")
-    known = calibrate(
-        Forecaster(training.trail, fit_curves(training), condition=condition), training
-    )
+    known = learning(training, generic_prior, frozenset(), condition)(np.inf)
     told = replay(tested, lambda time: known)
     rules = {
         "five attributes": accuracy.five_attributes(told),

@@ -1,6 +1,6 @@
 """Forecasts of one year for models and cohorts that the condition model was not trained on."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -69,17 +69,25 @@ class Band(NamedTuple):
     from_signs: float
 
 
-def cases(folder: Path, least_failures: int = LEAST_FAILURES) -> list[Case]:
+def any_serial(serial: str) -> bool:
+    return True
+
+
+def cases(
+    folder: Path, least_failures: int = LEAST_FAILURES, chosen: Callable[[str], bool] = any_serial
+) -> list[Case]:
     """A cohort is forecast once, from a single reading. A history is forecast once a year."""
-    found = []
+    found, some = [], np.vectorize(chosen)
     for day in (SECOND_COHORT, FIRST_COHORT):
         whole = cohorts.cohort(folder, day).within(YEAR)
+        whole = whole.only(some(whole.serial))
         for model in [*whole.record.models, None]:
             own = whole.only(whole.record.of_model(model)) if model else whole
             found.append(
                 Case(day, model, own.record, np.arange(len(own.record)), own.first_reading())
             )
     whole = Record.of(cohorts.histories(folder))
+    whole = whole.only(some(cohorts.serials(cohorts.histories(folder), whole)))
     for model in whole.models:
         record = whole.only(whole.of_model(model))
         stretch, age = record.landmarks(YEAR)

@@ -24,7 +24,7 @@ from driveward_plugins.estimators.lifetime.reference import hard_drive_prior
 from driveward_plugins.estimators.risk._condition import ConditionModel
 from driveward_plugins.estimators.risk._record import Record
 from driveward_plugins.estimators.risk._trail import Trail
-from left_out import Band, Case
+from left_out import Band, Case, any_serial
 
 CREDIT = (
     "Trained on Backblaze Drive Stats, 2013 to 2021, by way of the R package dynamichazard, "
@@ -41,7 +41,7 @@ def fit_curves(record: Record) -> dict[str, LifeCurve]:
     return {record.models[at]: forecast(record.sample(at), hard_drive_prior("")) for at in present}
 
 
-def moments(folder: Path, chosen: Callable[[str], bool] = lambda serial: True) -> Moments:
+def moments(folder: Path, chosen: Callable[[str], bool] = any_serial) -> Moments:
     """The histories are seen a second time with attribute 187 alone, as one cohort has to be."""
     snapshot, some = cohorts.histories(folder), np.vectorize(chosen)
     record, counters = Record.of(snapshot), snapshot.conditions.counters
@@ -63,8 +63,8 @@ def at_true_rate(case: Case, condition: ConditionModel) -> list[Band]:
     return left_out.bands(case, left_out.forecasts(case, fit_curves(case.record), condition))
 
 
-def train(folder: Path) -> ConditionModel:
-    every, cases = moments(folder), left_out.cases(folder)
+def train(folder: Path, chosen: Callable[[str], bool] = any_serial) -> ConditionModel:
+    every, cases = moments(folder, chosen), left_out.cases(folder, chosen=chosen)
     models = left_out.trained_without(every, [NOTHING, *(case.left_out for case in cases)])
     bands = [band for case in cases for band in at_true_rate(case, models[case.left_out])[1:]]
     return left_out.corrected(models[NOTHING], bands)

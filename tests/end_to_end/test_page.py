@@ -20,6 +20,7 @@ def host(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def daemon(host):
+    host.once()  # An earlier round begins the track record.
     return host.start().ready()
 
 

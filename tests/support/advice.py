@@ -21,7 +21,12 @@ CLEAN = dict.fromkeys(
     ],
     0,
 )
-SICK = {"reallocated_sectors": 400, "pending_sectors": 200, "reported_uncorrectable_errors": 20}
+SICK = {
+    "reallocated_sectors": 400,
+    "reported_uncorrectable_errors": 20,
+    "pending_sectors": 200,
+    "offline_uncorrectable_sectors": 200,
+}
 _ESTIMATORS = load_setup(ConfigSource()).enabled(Estimator)
 
 

@@ -34,6 +34,7 @@ _CLUSTER = {
         }
     ],
 }
+_ESTIMATORS = {"availability": {"clusters": [_CLUSTER]}, "durability": {"alert_percent": 0.3}}
 
 
 def reserve(state_dir: Path) -> None:
@@ -53,7 +54,7 @@ def simulated_setup(source: ConfigSource) -> Setup:
     """The operator's estimator settings hold. No real drive is read, and nobody is notified."""
     config = source.load()
     collectors = {_DEMO: config.collectors.get(_DEMO, {}) | {"enabled": True}}
-    estimators = {"availability": {"clusters": [_CLUSTER]}} | config.estimators
+    estimators = _ESTIMATORS | config.estimators
     setup = load_setup(source.overriding(collectors=collectors, estimators=estimators))
     return replace(
         setup,

@@ -52,7 +52,7 @@ def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
     states, total = fleet.states, sum(fleet.states.values())
     counts = ", ".join(f"{states[state]:,} {state}" for state in DriveState if state in states)
     worst = f"The worst {len(drives):,} of " if len(drives) < total else ""
-    click.echo(f"\n{worst}{total:,} drive{'s' * (total > 1)}: {counts}.")
+    click.echo()
     if record := fleet.track_record:
         told = f"Track record since {format_date(record['since'])}: {_tally(record['all'])}"
         if record["high_risk"]["foretold"]:
@@ -60,6 +60,7 @@ def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
                 f" Among drives with a risk of 1% or more in 30 days, {_tally(record['high_risk'])}"
             )
         click.echo(textwrap.fill(told, 96))
+    click.echo(f"{worst}{total:,} drive{'s' * (total > 1)}: {counts}.")
 
 
 def show_drive(drive: DriveReport) -> None:

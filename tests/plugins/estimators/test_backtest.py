@@ -7,6 +7,7 @@ from driveward_plugins.estimators.backtest._replay import learning, replay
 from driveward_plugins.estimators.lifetime.reference import hard_drive_prior
 from driveward_plugins.estimators.replacement._rule import Costs
 from driveward_plugins.estimators.risk._condition import shipped_model
+from driveward_plugins.estimators.risk._forecaster import Forecaster
 from driveward_plugins.estimators.risk._record import Record
 from support.advice import CLEAN
 from support.store import HOUR, START, life
@@ -96,9 +97,9 @@ def test_training_finds_which_sign_matters(bench):
             ),
         )
     record = Record.of(bench.snapshot)
-    condition = condition_fit.fit(condition_fit.weekly_moments(record, fit_curves(record)))
-    known = learning(record, generic, frozenset(), condition)
-    told = replay(record, lambda time: known(np.inf))
+    curves = fit_curves(record)
+    condition = condition_fit.fit(condition_fit.weekly_moments(record, curves))
+    told = replay(record, lambda time: Forecaster(record.trail, curves, condition=condition))
     values = record.trail.values[record.trail.at(record.drive[told.stretch], told.age).row]
     assert told.chance[0, values[:, 2] > 0].mean() == pytest.approx(
         1 - np.exp(-720 / 3000), rel=0.25

@@ -103,7 +103,7 @@ def test_an_array_s_loss_follows_its_members_and_one_without_parity_raises_no_al
     polls = [hard_drive(name, **(SICK if name in "DF" else {})) for name in "ABCDEFG"]
     arrays = [array("AB", name="sound"), array("CD", name="weak"), array("EFG", 0, name="bare")]
     bench.poll(*polls, *arrays)
-    found = Advised(bench, durability={"alert_percent": 0.1})
+    found = Advised(bench, durability={"alert_percent": 0.01})
     sound, weak, bare = (found.value("array_loss_probability", a.name, "30d") for a in arrays)
     assert 0 < 50 * sound < weak < 0.01
     assert bare == pytest.approx(1 - np.exp(-sum(found.risk(name, "30d") for name in "EFG")))
@@ -146,7 +146,7 @@ def test_in_the_demo_a_member_that_sickens_raises_its_array_s_loss_and_an_alert(
     def poll(seconds):
         monkeypatch.setattr(time, "time", lambda: bench.now + seconds)
         bench.poll(*demo.collect(), after_hours=seconds / 3600)
-        found = Advised(bench)
+        found = Advised(bench, durability={"alert_percent": 0.3})
         alerts = {a.labels["array"] for a in found.alerts if a.name == "DrivewardArrayLossRisk"}
         return found.value("array_loss_probability", "simulated-3:tank", "30d"), alerts
 

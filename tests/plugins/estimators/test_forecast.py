@@ -52,7 +52,10 @@ def test_the_shipped_reference_is_what_its_script_computes(data):
     shipped = files("driveward_plugins.estimators.lifetime") / "reference.json"
     computed = reference_rates.compute(data / "backblaze", data / "ssd/backblaze_ssd_totals.csv")
     # The last digit depends on where a search stops.
-    assert figures(computed) == pytest.approx(figures(json.loads(shipped.read_text())), rel=0.03)
+    assert figures(computed) == {
+        path: value if isinstance(value, str) else pytest.approx(value, rel=0.03)
+        for path, value in figures(json.loads(shipped.read_text())).items()
+    }
 
 
 @pytest.mark.parametrize("world", [small_fleets.lognormal, small_fleets.real_models])
@@ -115,7 +118,7 @@ def test_the_fleet_s_record_takes_over_step_by_step():
     assert list(dict.fromkeys(bases)) == ["generic", "blended", "fleet"]
     assert chances[-1] == pytest.approx(1 - np.exp(-0.08), rel=0.02)
     assert (np.diff(chances) > 0).all()
-    assert np.diff(np.log(chances[6:])).max() < 0.06, "no jump where the other families come in"
+    assert np.diff(np.log(chances[7:])).max() < 0.06, "no jump where the other families come in"
     assert widths[0] > widths[4] > widths[-1]
 
 

@@ -71,7 +71,7 @@ def test_a_sick_drive_keeps_its_first_date_until_it_has_clearly_recovered(bench)
     dates, causes = [], []
     for day in range(10, 400, 10):
         bench.poll(*polls(day), after_hours=240)
-        found = Advised(bench)
+        found = Advised(bench, replacement={"failure_cost": 3})
         dates.append(found.value("drive_replace_by_timestamp_seconds", "A"))
         causes.append(found.cause("A"))
     assert list(dict.fromkeys(causes)) == ["condition", "held", None]
@@ -91,7 +91,7 @@ def test_an_acknowledged_drive_is_not_due_until_a_counter_grows(bench):
     bench.poll(hard_drive("A", **SICK))
     due = Advised(bench)
     assert (due.cause("A"), len(due.alerts)) == ("condition", 1)
-    assert "400 reallocated sectors" in due.alerts[0].summary
+    assert "200 pending sectors" in due.alerts[0].summary
 
     acknowledge(bench, "A")
     bench.poll(hard_drive("A", 20_001, **SICK | {"pending_sectors": 150}))

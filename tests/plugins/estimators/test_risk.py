@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import backblaze
 from driveward.plugin import Drive, DriveKind, PastReading
 from support.advice import CLEAN, Advised, hard_drive, nvme, watch
 from support.store import life, reading
@@ -139,14 +140,31 @@ def test_a_newer_model_s_real_drives_score_near_its_rate_and_its_failed_ones_far
 
 
 def test_a_first_reading_of_a_few_old_errors_is_a_modest_risk_on_a_drive_of_today(bench):
-    """Of Backblaze's drives of 2019 with 1 to 8 of either, 10% to 13% failed within a year."""
     signs = ("reported_uncorrectable_errors", "pending_sectors")
-    bench.poll(*(hard_drive(sign, 30_000, "ST8000DM002", **{sign: 2}) for sign in signs))
+    polls = [hard_drive(sign, 30_000, "ST8000DM002", **{sign: 2}) for sign in signs]
+    bench.poll(hard_drive("CLEAN", 30_000, "ST8000DM002"), *polls)
     found = Advised(bench)
     for sign in signs:
-        assert 0.04 < found.risk(sign) < 0.25
+        assert 2 * found.risk("CLEAN") < found.risk(sign) < 0.15
         assert found.days(sign) == np.inf
         assert "Keep it for now" in found.said(sign)
+
+
+def test_the_scores_of_the_drives_of_2019_add_up_to_the_failures_of_2020(host, data):
+    """These drives are among those trained on. This guards the path from a file to a score."""
+    folder = data / "backblaze"
+    lives = backblaze.cohort(folder, "2019-12-31").within(1)
+    failed = set(lives.serial[lives.failed].tolist())
+    scores = host.json("score", folder / "later/2019-12-31.csv.gz", "--horizon", "365d")
+    chance = {each["serial"]: each["probability"] for each in scores}
+    rows = list(backblaze.rows(folder / "later/2019-12-31.csv.gz"))
+
+    def with_a_few(attribute):
+        return [row for row in rows if 1 <= float(row[f"smart_{attribute}_raw"] or 0) <= 8]
+
+    for group in (rows, with_a_few(187), with_a_few(197)):
+        serials = {row["serial_number"] for row in group}
+        assert 1 / 1.33 < sum(chance[serial] for serial in serials) / len(serials & failed) < 1.33
 
 
 def test_the_first_reason_is_the_sign_that_weighs_most_and_not_the_latest(bench):

@@ -19,9 +19,9 @@ from driveward_plugins.estimators.risk._outlook import HOURS_AHEAD, Outlook
 from driveward_plugins.estimators.risk._trail import View
 
 _MONTH = 30 * 24
-# Most failures of a drive with signs come after further growth, which leaves time to act then.
-# Keeping it risks only the rest.
-_UNWARNED = 0.35
+# Many failures of a drive with signs come after further growth, which leaves time to act then.
+# Keeping it risks only the rest. This share gave the lowest cost on the training drives.
+_UNWARNED = 0.5
 
 
 @dataclass(frozen=True)

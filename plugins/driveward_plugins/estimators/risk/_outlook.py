@@ -7,7 +7,7 @@ import numpy as np
 
 from driveward_plugins.estimators.lifetime.sample import Floats
 
-_YEARS_AHEAD = np.array([1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30])
+_YEARS_AHEAD = np.array([*np.arange(1, 7, 0.5), 7, 8, 10, 12, 15, 20, 30])
 HOURS_AHEAD = 24 * np.array([0, 7, 30, 90, 180, *(365 * _YEARS_AHEAD)])
 """The hazard is constant between these."""
 
