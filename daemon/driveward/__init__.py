@@ -1,3 +1,3 @@
 """The core of driveward. Its one public module is `driveward.plugin`."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -90,6 +90,8 @@ def show_drive(drive: DriveReport) -> None:
     print_table(
         ["", ""], [[name, value] for name, value in facts.items() if value not in ("", "-")]
     )
+    if facts.get("Residual life", "-") != "-" and drive["state"] != "failed":
+        click.echo("It outlasts its residual life with the configured chance, by default 90%.")
 
     click.echo("\nWhy")
     for reason in drive["reasons"]:
