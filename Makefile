@@ -3,13 +3,16 @@ BIN := .venv/bin
 # The tests start hundreds of processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint clean
+.PHONY: demo test quick lint clean
 
 demo: .venv/installed
 	$(BIN)/driveward demo $(ARGS)
 
 test: .venv/installed-test
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+quick: .venv/installed-test
+	$(BIN)/pytest -n auto --maxprocesses 4 -m "not slow" $(ARGS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

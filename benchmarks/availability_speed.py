@@ -7,8 +7,8 @@ import time
 import timeit
 from functools import partial
 
-from driveward_plugins.estimators.availability.cluster import Cluster, Group, Parts
-from driveward_plugins.estimators.availability.whole import solve
+from driveward_reliability.availability.cluster import Cluster, Group, Parts
+from driveward_reliability.availability.whole import solve
 
 # Nodes, those needed, crews, servers, disks, those needed, and the MTBF of any part in hours.
 CASES = [

@@ -24,7 +24,7 @@ from click.testing import CliRunner
 from driveward._cli.main import cli
 from driveward._store import schema
 from driveward._store.database import FILE_NAME, open_store
-from driveward._store.intake import store_run
+from driveward._store.ingest.runs import store_run
 from driveward.plugin import Drive, Reading
 
 DRIVES = 40

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
-from driveward_plugins.estimators.lifetime.fitting import fit_law
-from driveward_plugins.estimators.lifetime.forecast import forecast
-from driveward_plugins.estimators.lifetime.reference import Prior
-from driveward_plugins.estimators.lifetime.sample import Sample
+from driveward_reliability.lifetime.fitting import fit_law
+from driveward_reliability.lifetime.forecast import forecast
+from driveward_reliability.lifetime.prior import Prior
+from driveward_reliability.lifetime.sample import Sample
 
 FOLDS = 5
 PRIOR = Prior(annual_rate=0.02, rate_spread=1.5, shape_spread=0.7)

@@ -34,7 +34,7 @@ def main() -> None:
     for name in ("lifetime", "risk", "durability"):
         started = time.process_time()
         results[name] = plugins[name].estimate(snapshot, results).result
-    print(f"{len(results[name]):,} arrays: {time.process_time() - started:.2f} s")
+    print(f"{len(results[name].layouts):,} arrays: {time.process_time() - started:.2f} s")
 
 
 if __name__ == "__main__":

@@ -13,8 +13,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from driveward_plugins.estimators.fault_tree.galileo import parse
-from driveward_plugins.estimators.fault_tree.solution import Solution
+from driveward_reliability.fault_tree.galileo import parse
+from driveward_reliability.fault_tree.solution import Solution
 
 YEAR = 8760.0
 LAYOUTS: dict[str, Callable[[int, int], list[int]]] = {

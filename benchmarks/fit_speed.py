@@ -12,7 +12,7 @@ import numpy as np
 import surpyval
 
 from cross_validation import read_models, sample
-from driveward_plugins.estimators.lifetime.fitting import fit_law, fit_laws
+from driveward_reliability.lifetime.fitting import fit_law, fit_laws
 
 
 def main(path: Path) -> None:

@@ -15,11 +15,11 @@ from pathlib import Path
 from random import Random
 
 from driveward._config.source import ConfigSource
-from driveward._daemon.estimation import Request, run_round
+from driveward._daemon.round import Request, run_round
 from driveward._registry import load_setup
-from driveward._store import checkpoints
 from driveward._store.database import open_store
-from driveward._store.intake import store_run
+from driveward._store.ingest.runs import store_run
+from driveward._store.tables import checkpoints
 from driveward.plugin import (
     DEFECT_COUNTERS,
     Drive,

@@ -11,17 +11,17 @@ from functools import partial
 
 import numpy as np
 
-from driveward_plugins.estimators.lifetime.fitting import fit_laws
-from driveward_plugins.estimators.lifetime.forecast import forecast
-from driveward_plugins.estimators.lifetime.goodness import hazard_test
-from driveward_plugins.estimators.lifetime.intervals import mean_intervals
-from driveward_plugins.estimators.lifetime.laws import Exponential, JohnsonSB, Lognormal, Weibull
-from driveward_plugins.estimators.lifetime.nonparametric import annual_failure_rate, kaplan_meier
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR as YEAR
-from driveward_plugins.estimators.lifetime.reference import hard_drive_prior
-from driveward_plugins.estimators.lifetime.sample import Sample
-from driveward_plugins.estimators.residual_life.bounds import bounds_by_age
-from driveward_plugins.estimators.residual_life.moments import estimate_moments
+from driveward_plugins._forecasting.reference import hard_drive_prior
+from driveward_reliability.lifetime.fitting import fit_laws
+from driveward_reliability.lifetime.forecast import forecast
+from driveward_reliability.lifetime.goodness import hazard_test
+from driveward_reliability.lifetime.intervals import mean_intervals
+from driveward_reliability.lifetime.laws import Exponential, JohnsonSB, Lognormal, Weibull
+from driveward_reliability.lifetime.nonparametric import annual_failure_rate, kaplan_meier
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR as YEAR
+from driveward_reliability.lifetime.sample import Sample
+from driveward_reliability.residual_life.bounds import bounds_by_age
+from driveward_reliability.residual_life.moments import estimate_moments
 
 Hits = Iterator[tuple[str, bool]]
 

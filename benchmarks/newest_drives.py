@@ -11,9 +11,10 @@ from pathlib import Path
 import numpy as np
 
 import reference_rates
-from driveward_plugins.estimators.lifetime.forecast import forecast
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR, _hard_drive_prior
-from driveward_plugins.estimators.lifetime.sample import Sample
+from driveward_plugins._forecasting.reference import _hard_drive_prior
+from driveward_reliability.lifetime.forecast import forecast
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR
+from driveward_reliability.lifetime.sample import Sample
 from failure_counts import modern_models, read_counts
 from left_out import LEAST_IN_BAND
 

@@ -26,14 +26,14 @@ from typing import NamedTuple
 from prometheus_client import CollectorRegistry, generate_latest
 
 from driveward._config.source import ConfigSource
-from driveward._daemon.board import Board
 from driveward._daemon.jobs import Jobs
-from driveward._export.drive_samples import drive_samples
-from driveward._export.metrics import render
+from driveward._daemon.published import PublishedState
+from driveward._metrics.fleet_samples import drive_samples
+from driveward._metrics.text_format import render
 from driveward._registry import load_setup
 from driveward._store.database import open_store
-from driveward._store.fleet import read_fleet
-from driveward._store.keeper import Keeper
+from driveward._store.failover import FailoverStore
+from driveward._store.snapshot.fleet import read_fleet
 
 DRIVES = 60
 STAND_IN = r"""#!/bin/sh
@@ -110,11 +110,13 @@ def driveward(folder: Path, name: str, settings: str = "") -> tuple[Jobs, Callab
         f'state_dir = "{name}"\n[collectors.smartctl]\nsys_root = "{folder}/sys"\n{settings}'
     )
     setup = load_setup(ConfigSource(config))
-    jobs = Jobs(setup, Board(setup.config.state_dir), Keeper(setup.config.state_dir))
+    jobs = Jobs(
+        setup, PublishedState(setup.config.state_dir), FailoverStore(setup.config.state_dir)
+    )
 
     def poll() -> None:
-        jobs.collect("smartctl")
-        jobs.collect("pysmart")
+        jobs.collecting.run("smartctl")
+        jobs.collecting.run("pysmart")
         with open_store(setup.config.state_dir) as db:
             page = render(drive_samples(read_fleet(db, host="bench", retired_since=0)))
         assert page.count(b"\ndriveward_drive_health_passed{") == DRIVES

@@ -15,13 +15,14 @@ import backblaze
 import cohorts
 from driveward._config.source import ConfigSource
 from driveward.plugin import Context, Spelling, model_key
-from driveward_plugins.estimators.backtest import _accuracy as accuracy
-from driveward_plugins.estimators.backtest import _report as report
-from driveward_plugins.estimators.backtest._replay import Replay, learning, replay
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR, Prior, hard_drive_prior
-from driveward_plugins.estimators.replacement._rule import Costs
-from driveward_plugins.estimators.risk._condition import ConditionModel
-from driveward_plugins.estimators.risk._record import Record
+from driveward_plugins._forecasting.condition import ConditionModel
+from driveward_plugins._forecasting.record import Record
+from driveward_plugins._forecasting.reference import hard_drive_prior
+from driveward_plugins._forecasting.replacement_rule import Costs
+from driveward_plugins.commands.backtest import _accuracy as accuracy
+from driveward_plugins.commands.backtest import _report as report
+from driveward_plugins.commands.backtest._replay import Replay, learning, replay
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR, Prior
 from scrutiny import Scrutiny
 from train_condition import fit_curves, train
 

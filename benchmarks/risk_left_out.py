@@ -21,20 +21,16 @@ import left_out
 import reference_rates
 import train_condition
 from backblaze import SECOND_COHORT
-from driveward_plugins.estimators._horizons import calendar_year
-from driveward_plugins.estimators.backtest._costs import outcome
-from driveward_plugins.estimators.lifetime.curve import LifeCurve
-from driveward_plugins.estimators.lifetime.forecast import forecast
-from driveward_plugins.estimators.lifetime.reference import (
-    HOURS_A_YEAR,
-    Prior,
-    _hard_drive_prior,
-    hard_drive_prior,
-)
-from driveward_plugins.estimators.lifetime.sample import Sample
-from driveward_plugins.estimators.replacement._rule import Costs, decide
-from driveward_plugins.estimators.risk._condition import ConditionModel
-from driveward_plugins.estimators.risk._forecaster import Forecaster
+from driveward_plugins._forecasting.condition import ConditionModel
+from driveward_plugins._forecasting.forecaster import Forecaster
+from driveward_plugins._forecasting.reference import _hard_drive_prior, hard_drive_prior
+from driveward_plugins._forecasting.replacement_rule import Costs, decide
+from driveward_plugins._time import calendar_year
+from driveward_plugins.commands.backtest._costs import outcome
+from driveward_reliability.lifetime.curve import LifeCurve
+from driveward_reliability.lifetime.forecast import forecast
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR, Prior
+from driveward_reliability.lifetime.sample import Sample
 from failure_counts import modern_models, read_counts
 from left_out import HISTORIES, LEAST_FAILURES, LEAST_IN_BAND, Band, Case
 from scrutiny import Scrutiny
@@ -109,8 +105,8 @@ def costs(
 ) -> dict[str, list[float]]:
     """Over one year. Each rule decides once, on the cohort's one reading."""
     record, view = case.record, case.view
-    forecaster = Forecaster(record.trail, curves, condition=condition)
-    signs = (record.trail.values[view.row] > 0).any(axis=1)
+    forecaster = Forecaster(record.history, curves, condition=condition)
+    signs = (record.history.values[view.row] > 0).any(axis=1)
     simple = {
         "Run to failure": np.full(len(record), np.inf),
         "At five years": np.maximum(view.age, FIXED_AGE),

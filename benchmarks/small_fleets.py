@@ -11,14 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driveward_plugins.estimators.lifetime.forecast import forecast
-from driveward_plugins.estimators.lifetime.reference import (
-    HOURS_A_YEAR,
-    Prior,
-    _shipped,
-    hard_drive_prior,
-)
-from driveward_plugins.estimators.lifetime.sample import Sample
+from driveward_plugins._forecasting.reference import _shipped, hard_drive_prior
+from driveward_reliability.lifetime.forecast import forecast
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR, Prior
+from driveward_reliability.lifetime.sample import Sample
 
 UNKNOWN = hard_drive_prior("")
 MONTHS = np.arange(10 * 12 + 1) / 12
@@ -60,18 +56,20 @@ def calibration(world: World, hosts: int, seed: int = 0) -> dict[int, Calibratio
     """By the number of failures, with so many `hosts` for each."""
     random, found = np.random.default_rng(seed), {failures: [] for failures in range(4)}
     while min(map(len, found.values())) < hosts:
-        spent = np.insert(np.cumsum(world(random)) / 12, 0, 0)
+        cumulative = np.insert(np.cumsum(world(random)) / 12, 0, 0)
         drives, entry = random.integers(4, 61), random.uniform(0, 5)
         now = entry + np.exp(random.uniform(np.log(7 / 365), np.log(3)))
         deaths = np.interp(
-            np.interp(entry, MONTHS, spent) + random.exponential(size=drives), spent, MONTHS
+            np.interp(entry, MONTHS, cumulative) + random.exponential(size=drives),
+            cumulative,
+            MONTHS,
         )
         failed = deaths < now
         if failed.sum() in found and len(alike := found[failed.sum()]) < hosts:
             exits, entries = np.minimum(deaths, now), np.full(drives, entry)
             sample = Sample(exits * HOURS_A_YEAR, entry=entries * HOURS_A_YEAR, failed=failed)
             told = forecast(sample, UNKNOWN).failure_probability(now * HOURS_A_YEAR, HOURS_A_YEAR)
-            true = -np.expm1(-np.diff(np.interp([now, now + 1], MONTHS, spent))[0])
+            true = -np.expm1(-np.diff(np.interp([now, now + 1], MONTHS, cumulative))[0])
             alike.append((told.estimate[0], true, told.lower[0] <= true <= told.upper[0]))
     return {failures: Calibration(*np.mean(rows, axis=0)) for failures, rows in found.items()}
 

@@ -14,9 +14,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from random import Random
 
-from driveward._store import readings
 from driveward._store.database import open_store, writing
-from driveward._store.intake import store_run
+from driveward._store.ingest.runs import store_run
+from driveward._store.tables import readings
 from driveward.plugin import Drive, Reading
 
 BAYS, HOURS_A_YEAR = 60, 8766

@@ -13,9 +13,9 @@ import backblaze
 from backblaze import FIRST_COHORT, HOURS_A_YEAR
 from driveward._config.source import ConfigSource
 from driveward.plugin import Context, Snapshot, Spelling
-from driveward_plugins.estimators.risk._record import Record
-from driveward_plugins.estimators.risk._trail import View
-from driveward_plugins.importers._smart_columns import SMART_COLUMNS
+from driveward_plugins._forecasting.record import Record
+from driveward_plugins._forecasting.signs import View
+from driveward_plugins.importers._columns import SMART_COLUMNS
 
 _DAILY_COLUMNS = ("date", "serial_number", "model", "failure", "smart_9_raw", *SMART_COLUMNS)
 
@@ -41,7 +41,7 @@ class Cohort:
 
     def first_reading(self) -> View:
         """With whatever was read before hidden."""
-        return self.record.trail.at(self.record.drive, self.record.entry, since=self.record.entry)
+        return self.record.history.at(self.record.drive, self.record.entry, since=self.record.entry)
 
 
 def read(files: Sequence[Path]) -> Snapshot:

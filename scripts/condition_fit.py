@@ -8,10 +8,7 @@ from scipy import sparse
 from scipy.optimize import minimize
 
 from cohorts import Cohort
-from driveward_plugins.estimators.lifetime.curve import LifeCurve
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
-from driveward_plugins.estimators.risk._condition import (
-    DAY,
+from driveward_plugins._forecasting.condition import (
     OF_SIGN,
     STRETCH_ENDS,
     USUAL_HAZARD,
@@ -19,18 +16,21 @@ from driveward_plugins.estimators.risk._condition import (
     Spreads,
     modernity,
 )
-from driveward_plugins.estimators.risk._features import (
+from driveward_plugins._forecasting.features import (
     CIRCUMSTANCES,
     LACKS,
     circumstances,
     damage,
     lacking,
 )
-from driveward_plugins.estimators.risk._record import Record
-from driveward_plugins.estimators.risk._trail import SIGNS, View
+from driveward_plugins._forecasting.record import Record
+from driveward_plugins._forecasting.signs import SIGNS, View
+from driveward_plugins._time import DAY_HOURS
+from driveward_reliability.lifetime.curve import LifeCurve
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR
 
-STEP_HOURS = 7 * DAY
-KEPT_CLEAN, KEPT_MARKED = 0.01, 0.1
+STEP_HOURS = 7 * DAY_HOURS
+KEPT_CLEAN, KEPT_WITH_SIGNS = 0.01, 0.1
 SHORT_HISTORY_SHARE = 0.2
 RIDGE = 5.0
 LEAST_FAILURES = 15
@@ -87,28 +87,30 @@ def weekly_moments(record: Record, curves: Mapping[str, LifeCurve], say: float =
 
     At some, the earlier readings are hidden, so that it learns what a first reading is worth.
     """
-    random, trail = np.random.default_rng(0), record.trail
+    random, history = np.random.default_rng(0), record.history
     stretch, age = record.landmarks(STEP_HOURS)
     doomed = record.failed[stretch] * (record.exit[stretch] - age)
-    share = np.where(trail.marked(trail.at(record.drive[stretch], age)), KEPT_MARKED, KEPT_CLEAN)
+    share = np.where(
+        history.has_signs(history.at(record.drive[stretch], age)), KEPT_WITH_SIGNS, KEPT_CLEAN
+    )
     share = np.where(doomed > 0, np.clip(STRETCH_ENDS[1] / np.maximum(doomed, 1), 0.15, 1), share)
     share = say * share
     kept = random.random(len(age)) < share
     stretch, age = stretch[kept], age[kept]
     hidden = random.random(len(age)) < SHORT_HISTORY_SHARE
-    watched = random.exponential(30 * DAY, len(age)) * (random.random(len(age)) < 0.5)
+    watched = random.exponential(30 * DAY_HOURS, len(age)) * (random.random(len(age)) < 0.5)
     since = np.where(hidden, np.maximum(age - watched, 0), 0)
     # A failure lies in the stretch of several moments, and must still count as one.
     weight = say * STEP_HOURS / np.diff(_EDGES) / share[kept, None]
     return _moments(
-        record, curves, stretch, trail.at(record.drive[stretch], age, since=since), weight
+        record, curves, stretch, history.at(record.drive[stretch], age, since=since), weight
     )
 
 
 def first_readings(cohort: Cohort, curves: Mapping[str, LifeCurve]) -> Moments:
     """One moment for each drive of a cohort. Of the clean survivors, every tenth stands for all."""
     record, view, stretch = cohort.record, cohort.first_reading(), np.arange(len(cohort.record))
-    telling = record.failed | record.trail.marked(view)
+    telling = record.failed | record.history.has_signs(view)
     kept = telling | (stretch % 10 == 0)
     weight = np.where(telling, 1.0, 10.0)[kept, None]
     found = _moments(record, curves, stretch[kept], view.only(kept), weight)
@@ -126,22 +128,22 @@ def _moments(
     watched = np.minimum(_EDGES, left)
     base, usual = np.zeros((2, len(left), _STRETCHES))
     for model, rows in record.by_model(stretch):
-        spent, age = curves[model].cumulative_hazard, view.age[rows, None]
-        base[rows] = np.diff(spent(age + _EDGES)) / np.diff(_EDGES)
-        usual[rows] = np.diff(spent(age + watched[rows]))
+        cumulative, age = curves[model].cumulative_hazard, view.age[rows, None]
+        base[rows] = np.diff(cumulative(age + _EDGES)) / np.diff(_EDGES)
+        usual[rows] = np.diff(cumulative(age + watched[rows]))
     fails = record.failed[stretch, None] & (left > _EDGES[:-1]) & (left <= _EDGES[1:])
     return Moments(
         model=np.array(record.models)[record.model[stretch]],
         source=np.full(len(stretch), ""),
         whole_years=(view.age // HOURS_A_YEAR).astype(int),
-        modernity=modernity(record.trail.year(view)),
-        circumstances=circumstances(lacking(record.trail, view), view.age),
-        damage=damage(record.trail, view),
+        modernity=modernity(record.history.year(view)),
+        circumstances=circumstances(lacking(record.history, view), view.age),
+        damage=damage(record.history, view),
         log_base=np.log(base / USUAL_HAZARD),
         hours=weight * np.diff(watched),
         usual_failures=weight * usual,
         failures=weight * fails,
-    ).only(np.isfinite(record.trail.values[view.row]).any(axis=1))
+    ).only(np.isfinite(record.history.values[view.row]).any(axis=1))
 
 
 def fit(moments: Moments) -> ConditionModel:
@@ -184,17 +186,17 @@ def _condensed(moments: Moments) -> Moments:
     group = moments.groups()
     by_stretch = [np.bincount(group, column) for column in moments.failures.T]
     kept = np.max(by_stretch, axis=0)[group] >= LEAST_FAILURES
-    marked = moments.damage.any(axis=1)
-    clean = moments.only(kept & ~marked)
+    has_signs = moments.damage.any(axis=1)
+    clean = moments.only(kept & ~has_signs)
     likeness = np.column_stack(
-        [group[kept & ~marked], clean.whole_years, clean.circumstances.round(1)]
+        [group[kept & ~has_signs], clean.whole_years, clean.circumstances.round(1)]
     )
     _, first, alike = np.unique(likeness, axis=0, return_index=True, return_inverse=True)
     usual, failures = np.zeros((2, len(first), _STRETCHES))
     np.add.at(usual, alike, clean.usual_failures)
     np.add.at(failures, alike, clean.failures)
     summed = replace(clean.only(first), usual_failures=usual, failures=failures)
-    return Moments.joined([summed, moments.only(kept & marked)])
+    return Moments.joined([summed, moments.only(kept & has_signs)])
 
 
 class _Likelihood:
@@ -205,8 +207,8 @@ class _Likelihood:
         _, self._group = np.unique(
             100 * moments.groups() + moments.whole_years, return_inverse=True
         )
-        self._marked = np.flatnonzero(moments.damage.any(axis=1))
-        self._sick = moments.only(self._marked)
+        self._with_signs = np.flatnonzero(moments.damage.any(axis=1))
+        self._sick = moments.only(self._with_signs)
         self._damage, self._fails = (
             sparse.csr_array(self._sick.damage),
             np.nonzero(moments.failures),
@@ -232,7 +234,7 @@ class _Likelihood:
         }
 
     def cost(self, clean, scale, cap, weights, frailty, fewer_signs, era, modern_factors, own):
-        every, sick, marked, fails = self._all, self._sick, self._marked, self._fails
+        every, sick, has_signs, fails = self._all, self._sick, self._with_signs, self._fails
         modern, changes = sick.modernity[:, None], (modern_factors - 1) @ OF_SIGN
         score = self._damage @ weights.T + modern * (self._damage @ (weights * changes).T)
         lacks = sick.circumstances[:, [CIRCUMSTANCES.index(lack) for lack in LACKS]]
@@ -242,25 +244,25 @@ class _Likelihood:
             + modern * era
             + (lacks @ fewer_signs)[:, None]
             + frailty * sick.log_base
-            + own[1, self._group[marked], None]
+            + own[1, self._group[has_signs], None]
         )
         unit = sick.hours * USUAL_HAZARD * np.exp(log_unit)
         added = unit * np.expm1(cap * limited)
         log_share = every.circumstances @ clean.T + own[0, self._group, None]
         usual = every.usual_failures * np.exp(log_share)
         expected = usual.copy()
-        expected[marked] += added
+        expected[has_signs] += added
         value = expected.sum() - every.failures[fails] @ np.log(expected[fails])
 
         surplus = np.ones_like(expected)
         surplus[fails] -= every.failures[fails] / expected[fails]
-        by_usual, by_added = surplus * usual, surplus[marked] * added
-        by_limited = surplus[marked] * (added + unit)
+        by_usual, by_added = surplus * usual, surplus[has_signs] * added
+        by_limited = surplus[has_signs] * (added + unit)
         by_score = by_limited * (1 - limited**2)
         by_weights, by_modern = by_score.T @ self._damage, (modern * by_score).T @ self._damage
         by_own = [
             np.bincount(group, slope.sum(axis=1), own.shape[1])
-            for group, slope in ((self._group, by_usual), (self._group[marked], by_added))
+            for group, slope in ((self._group, by_usual), (self._group[has_signs], by_added))
         ]
 
         hold, logs = 1 / np.square(BETWEEN_MODELS)[:, None], np.log(modern_factors)

@@ -13,11 +13,11 @@ import cohorts
 import condition_fit
 from backblaze import FIRST_COHORT, SECOND_COHORT
 from condition_fit import Moments
-from driveward_plugins.estimators.lifetime.curve import LifeCurve
-from driveward_plugins.estimators.risk._condition import ConditionModel, Spreads
-from driveward_plugins.estimators.risk._forecaster import Forecaster
-from driveward_plugins.estimators.risk._record import Record
-from driveward_plugins.estimators.risk._trail import View
+from driveward_plugins._forecasting.condition import ConditionModel, Spreads
+from driveward_plugins._forecasting.forecaster import Forecaster
+from driveward_plugins._forecasting.record import Record
+from driveward_plugins._forecasting.signs import View
+from driveward_reliability.lifetime.curve import LifeCurve
 
 YEAR = 365 * 24.0
 HISTORIES = "histories"
@@ -91,7 +91,7 @@ def cases(
     for model in whole.models:
         record = whole.only(whole.of_model(model))
         stretch, age = record.landmarks(YEAR)
-        view = record.trail.at(record.drive[stretch], age)
+        view = record.history.at(record.drive[stretch], age)
         found.append(Case(HISTORIES, model, record, stretch, view))
     return [case for case in found if case.failed.sum() >= least_failures]
 
@@ -106,14 +106,14 @@ def trained_without(moments: Moments, names: Iterable[str]) -> dict[str, Conditi
 
 def forecasts(case: Case, curves: Mapping[str, LifeCurve], condition: ConditionModel) -> np.ndarray:
     """A row for each of the last four figures of a `Band`, and a column for each drive."""
-    forecaster = Forecaster(case.record.trail, curves, condition=condition)
+    forecaster = Forecaster(case.record.history, curves, condition=condition)
     found = np.zeros((4, len(case.stretch)))
     for model, rows in case.record.by_model(case.stretch):
         view = case.view.only(rows)
         outlook = forecaster.outlook(model, view, within=YEAR)
         found[:, rows] = [
             *(each.chance(YEAR) for each in (outlook, *forecaster.extremes(model, view, outlook))),
-            outlook.added[:, -1] / outlook.spent[:, -1],
+            outlook.added[:, -1] / outlook.cumulative_hazard[:, -1],
         ]
     return found
 

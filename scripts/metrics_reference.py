@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from driveward._config.source import ConfigSource
 from driveward._model.core_metrics import CORE_METRICS
-from driveward._registry import load_setup
+from driveward._registry import KINDS, load_setup
 from driveward.plugin import Metric
 
 INTRODUCTION = """# Metrics
@@ -35,7 +35,7 @@ def page() -> str:
             section("Drives", (m for m in CORE_METRICS if m.labels[:1] == ("drive",))),
             section("Arrays", (m for m in CORE_METRICS if m.labels[:1] == ("array",))),
             *(
-                section(f"{p.kind[:-1].title()} `{p.name}`", p.cls.metrics)
+                section(f"{KINDS[p.kind].__name__} `{p.name}`", p.cls.metrics)
                 for p in sorted(exporting, key=lambda p: p.name)
             ),
             section(

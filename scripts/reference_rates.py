@@ -20,8 +20,8 @@ from scipy.stats import nbinom
 import backblaze
 import rate_model
 from driveward.plugin import model_key
-from driveward_plugins.estimators.lifetime.fitting import fit_law
-from driveward_plugins.estimators.lifetime.sample import Sample
+from driveward_reliability.lifetime.fitting import fit_law
+from driveward_reliability.lifetime.sample import Sample
 from failure_counts import Count, modern_models, read_counts
 from rate_model import UNSEEN, RateModel
 

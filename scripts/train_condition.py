@@ -18,12 +18,12 @@ import cohorts
 import left_out
 from backblaze import FIRST_COHORT, SECOND_COHORT
 from condition_fit import Moments, first_readings, weekly_moments
-from driveward_plugins.estimators.lifetime.curve import LifeCurve
-from driveward_plugins.estimators.lifetime.forecast import forecast
-from driveward_plugins.estimators.lifetime.reference import hard_drive_prior
-from driveward_plugins.estimators.risk._condition import ConditionModel
-from driveward_plugins.estimators.risk._record import Record
-from driveward_plugins.estimators.risk._trail import Trail
+from driveward_plugins._forecasting.condition import ConditionModel
+from driveward_plugins._forecasting.record import Record
+from driveward_plugins._forecasting.reference import hard_drive_prior
+from driveward_plugins._forecasting.signs import SignHistory
+from driveward_reliability.lifetime.curve import LifeCurve
+from driveward_reliability.lifetime.forecast import forecast
 from left_out import Band, Case, any_serial
 
 CREDIT = (
@@ -48,8 +48,10 @@ def moments(folder: Path, chosen: Callable[[str], bool] = any_serial) -> Moments
     record = record.only(some(cohorts.serials(snapshot, record)))
     curves = fit_curves(record)
     hidden = {name: np.where(name == ERRORS, column, np.nan) for name, column in counters.items()}
-    trail = Trail.of(replace(snapshot, conditions=replace(snapshot.conditions, counters=hidden)))
-    errors_alone = weekly_moments(replace(record, trail=trail), curves, ERRORS_ALONE_SAY)
+    history = SignHistory.of(
+        replace(snapshot, conditions=replace(snapshot.conditions, counters=hidden))
+    )
+    errors_alone = weekly_moments(replace(record, history=history), curves, ERRORS_ALONE_SAY)
     parts = [weekly_moments(record, curves), errors_alone]
     for day in (FIRST_COHORT, SECOND_COHORT):
         cohort = cohorts.cohort(folder, day)

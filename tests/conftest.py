@@ -1,13 +1,17 @@
+import csv
+import gzip
 import os
 import shutil
+from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import Phase, settings
 
-from cross_validation import read_models, sample
 from driveward._config import source
 from driveward._store.database import open_store
+from driveward_reliability.lifetime.sample import Sample
 from support.files import Shelf
 from support.host import Host
 from support.machine import Machine
@@ -73,8 +77,14 @@ def bench():
 @pytest.fixture(scope="session")
 def backblaze(data):
     """Each model's real lifetimes, read without the importers."""
-    models = read_models(data / "backblaze/lifetimes.csv.gz")
-    return {model: sample(rows) for model, rows in models.items()}
+    models = defaultdict(list)
+    with gzip.open(data / "backblaze/lifetimes.csv.gz", "rt") as file:
+        for row in csv.DictReader(file):
+            models[row["model"]].append([row["exit_hours"], row["failed"], row["entry_hours"]])
+    columns = {model: np.array(rows, dtype=float).T for model, rows in models.items()}
+    return {
+        m: Sample(end, failed=out == 1, entry=start) for m, (end, out, start) in columns.items()
+    }
 
 
 @pytest.fixture

@@ -1,14 +1,18 @@
 """The kinds of plugin, and the settings that each kind starts from."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from datetime import timedelta
+from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
 
 from driveward._durations import parse_duration
-from driveward._model.findings import Alert, Findings, Metric, Series
+from driveward._model.alerts import Alert
+from driveward._model.findings import Findings, Metric, Series
 from driveward._model.imported import Imported
 from driveward._model.observations import Observation
 from driveward._model.snapshot import Snapshot
@@ -24,6 +28,20 @@ def _duration(value: object) -> timedelta:
 
 Duration = Annotated[timedelta, BeforeValidator(_duration)]
 """A setting that is written with its unit, such as `"30m"`."""
+
+
+config_folder = ContextVar("config_folder", default=Path())
+
+
+def _locate(file: Path) -> Path:
+    credentials = os.environ.get("CREDENTIALS_DIRECTORY")
+    if credentials and os.path.lexists(Path(credentials, file)):
+        return Path(credentials, file)
+    return config_folder.get() / os.path.expanduser(file)  # noqa: PTH111 - never raises
+
+
+SecretFile = Annotated[Path, AfterValidator(_locate)]
+"""A relative path names a systemd credential, or else counts from the config file."""
 
 
 class Settings(BaseModel):
@@ -108,6 +126,14 @@ class Estimator(Plugin, ABC):
 
     @abstractmethod
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings: ...
+
+
+class RuleSet(Estimator):
+    """Alert rules that belong to no estimator, and so stay on when the estimators are off."""
+
+    def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
+        """Override it to export the series that the same rules need in Prometheus."""
+        return Findings()
 
 
 class Notifier(Plugin, ABC):

@@ -16,10 +16,12 @@ from driveward._contract import (
     JobSettings,
     Notifier,
     Plugin,
+    RuleSet,
     Settings,
 )
 from driveward._entry_points import entry_points, load_entry, package_of
 from driveward._errors import InputError, PluginError, describe
+from driveward._model.alerts import AlertRule
 from driveward._model.core_metrics import CORE_METRICS
 from driveward._model.findings import Metric
 from driveward._text import suggest
@@ -29,6 +31,7 @@ P = TypeVar("P", bound=Plugin, covariant=True)
 KINDS: Mapping[str, type[Plugin]] = {
     "collectors": Collector,
     "estimators": Estimator,
+    "rules": RuleSet,
     "notifiers": Notifier,
     "importers": Importer,
 }
@@ -53,6 +56,17 @@ class Installed(Generic[P]):
     def deadline_seconds(self) -> float:
         assert isinstance(self.settings, JobSettings)
         return self.settings.deadline.total_seconds()
+
+    @property
+    def rules(self) -> list[AlertRule]:
+        members = {k: v for base in self.cls.__mro__[::-1] for k, v in vars(base).items()}
+        return [each for each in members.values() if isinstance(each, AlertRule)]
+
+    @property
+    def inputs(self: "Installed[Estimator]") -> list[str]:
+        """The other estimators whose results it or its rules take."""
+        for_rules = (need for rule in self.rules for need in rule.needs if need != self.name)
+        return [*self.cls.needs, *self.cls.wants, *for_rules]
 
     def create(self) -> P:
         return self.cls(self.settings)
@@ -104,12 +118,12 @@ def set_up(
     broken = []
     for kind in kinds:
         for entry in entry_points(kind):
-            section = getattr(config, kind).get(entry.name)
+            key, section = config.section(kind, entry.name)
             try:
                 if holder := installed.get(entry.name):
                     raise PluginError(f"its name is taken by a plugin of {holder.package}")
                 cls, model = _load_class(entry, KINDS[kind])
-                settings = _settings(model, section, source, (kind, entry.name))
+                settings = _settings(model, section, source, key)
             except Exception as error:
                 if isinstance(error, InputError) and not checked:
                     raise
@@ -136,7 +150,8 @@ def _settings(
 def _check_section_names(config: Config, source: ConfigSource) -> None:
     unknown = []
     for kind in KINDS:
-        names = {entry.name for entry in entry_points(kind)}
+        groups = [kind, "rules"] if kind == "estimators" else [kind]
+        names = {entry.name for group in groups for entry in entry_points(group)}
         unknown += [
             ((kind, name), f"no such plugin is installed; {suggest(name, names)}")
             for name in getattr(config, kind)
@@ -175,11 +190,7 @@ def _order_estimators(setup: Setup) -> Setup:
     exporting = {plugin.name: plugin for plugin in setup.enabled(Plugin)}
     faults = dict(_metric_clashes(sorted(exporting.values(), key=_is_newcomer)))
     while True:
-        graph = {
-            name: (*p.cls.needs, *p.cls.wants)
-            for name, p in estimators.items()
-            if name not in faults
-        }
+        graph = {name: p.inputs for name, p in estimators.items() if name not in faults}
         try:
             order = [name for name in TopologicalSorter(graph).static_order() if name in graph]
             break

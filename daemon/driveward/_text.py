@@ -63,3 +63,11 @@ def format_chance(probability: float, *, rough: bool = False) -> str:
     if 99 < percent < 100:
         return ">99%"
     return f"{percent:.0f}%" if percent >= 9.95 or percent == 0 else f"{percent:#.2g}%"
+
+
+class Texts(dict[object, str]):
+    """Each value is made printable once, and all that name it then share that text."""
+
+    def __missing__(self, value: object) -> str:
+        self[value] = text = printable(str(value))
+        return text

@@ -14,12 +14,16 @@ from driveward._contract import (
     Importer,
     Notifier,
     NotifierSettings,
+    RuleSet,
+    SecretFile,
     Settings,
 )
 from driveward._errors import InputError, PluginError, UnavailableError
+from driveward._model.alerts import Alert, AlertRule, Inhibitor
 from driveward._model.arrays import Array, ArrayState, Member, MemberState, Stripe, WatchedArray
 from driveward._model.counters import COUNTER_METRICS, DEFECT_COUNTERS
-from driveward._model.findings import Alert, Findings, Metric, Series
+from driveward._model.figures import ArrayLosses, Column, ReplacementDates, ResidualLives, Risks
+from driveward._model.findings import Findings, Metric, Series
 from driveward._model.imported import DriveDays, PastEvent
 from driveward._model.names import is_stock_serial, model_key
 from driveward._model.observations import (
@@ -51,11 +55,14 @@ __all__ = [
     "COUNTER_METRICS",
     "DEFECT_COUNTERS",
     "Alert",
+    "AlertRule",
     "Array",
+    "ArrayLosses",
     "ArrayState",
     "Checkpoint",
     "Collector",
     "CollectorSettings",
+    "Column",
     "Conditions",
     "Context",
     "Drive",
@@ -69,6 +76,7 @@ __all__ = [
     "Findings",
     "Importer",
     "Incident",
+    "Inhibitor",
     "InputError",
     "Lifetime",
     "Lifetimes",
@@ -85,7 +93,12 @@ __all__ = [
     "Reading",
     "Relayed",
     "Repair",
+    "ReplacementDates",
+    "ResidualLives",
+    "Risks",
     "Roster",
+    "RuleSet",
+    "SecretFile",
     "Series",
     "Settings",
     "Snapshot",

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from pydantic import BaseModel, Field, model_validator
 
-from driveward.plugin import PluginError
+from driveward.plugin import PluginError, SecretFile
 from driveward_plugins._secrets import read_secret
 
 
@@ -19,9 +19,9 @@ class Server(BaseModel):
 
     url: str
     labels: dict[str, str] = Field(default_factory=dict)
-    token_file: Path | None = None
+    token_file: SecretFile | None = None
     username: str = ""
-    password_file: Path | None = None
+    password_file: SecretFile | None = None
     ca_file: Path | None = None
     cert_file: Path | None = None
     key_file: Path | None = None

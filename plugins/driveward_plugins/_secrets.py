@@ -1,6 +1,5 @@
 """Secrets, from files or systemd credentials. They are read at each use, and so can be rotated."""
 
-import os
 from pathlib import Path
 
 from driveward.plugin import PluginError
@@ -8,11 +7,8 @@ from driveward.plugin import PluginError
 
 def read_secret(key: str, file: Path) -> str:
     """An error names the config's `key` and not the path, which may be the secret by mistake."""
-    credentials = os.environ.get("CREDENTIALS_DIRECTORY")
-    if not (file.is_absolute() or credentials):
-        raise PluginError(f"{key}: give a file's whole path, or the name of a systemd credential")
     try:
-        secret = Path(credentials or "", file).read_text(encoding="utf-8-sig").strip()
+        secret = file.read_text(encoding="utf-8-sig").strip()
     except OSError as error:
         raise PluginError(f"{key} cannot be read: {error.strerror}") from None
     except ValueError:

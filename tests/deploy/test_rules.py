@@ -7,16 +7,16 @@ import time
 
 import yaml
 
+from driveward._alerting.own_rules import OWN_RULES
 from driveward._config.source import ConfigSource
-from driveward._daemon import triage
 from driveward._daemon.alerting import Alerting
-from driveward._daemon.estimation import run_round
-from driveward._daemon.memory import Memory
+from driveward._daemon.round import run_round
 from driveward._durations import parse_duration
-from driveward._export.report_file import STALE_AFTER_SECONDS
 from driveward._registry import load_setup
-from driveward._store import advice
+from driveward._report.file import STALE_AFTER_SECONDS
 from driveward._store.database import open_store
+from driveward._store.failover import CheckpointCache
+from driveward._store.tables import advice
 from driveward.plugin import Array, Drive, Estimator, Member, NoReading, Stripe
 from support.advice import acknowledge, hard_drive, nvme
 from support.host import Metrics, request
@@ -28,6 +28,10 @@ ALERTS = [r for r in yaml.safe_load(RULES.read_text())["groups"][0]["rules"] if 
 NAMES = {rule["alert"] for rule in ALERTS}
 # Estimators get no history of link errors.
 ONLY_IN_PROMETHEUS = {"DrivewardLinkErrorsGrowing"}
+_PLUGINS = [p for p in load_setup(ConfigSource()).installed if p.package == "driveward"]
+DECLARED = {rule.name: rule for rule in (*OWN_RULES, *(r for p in _PLUGINS for r in p.rules))}
+# A declaration needs no twin in Prometheus. Where it has one, the two must agree.
+TWINS = {name: DECLARED[name] for name in NAMES - ONLY_IN_PROMETHEUS}
 
 CONFIG = """
 [estimators.spares]
@@ -74,35 +78,44 @@ def test_every_alert_is_tested_both_silent_and_firing():
     assert seen == {(name, fires) for name in NAMES for fires in (False, True)}
 
 
-def test_every_alert_has_its_runbook():
+def test_every_alert_has_its_runbook_and_its_row_in_the_manual():
+    manual = (ROOT / "docs/alerts.md").read_text()
+    assert set(re.findall(r"(?m)^## (Driveward\w+)$", manual)) == DECLARED.keys() | NAMES
     for rule in ALERTS:
         assert rule["annotations"]["runbook"] == f"docs/alerts.md#{rule['alert'].lower()}"
-        assert f"\n## {rule['alert']}\n" in (ROOT / "docs/alerts.md").read_text()
+    rows = re.findall(r"(?m)^\| \[(\w+)\]\(#\w+\)(, critical)? \|[^|]*\|([^|]*)\|", manual)
+    assert {
+        f"Driveward{name}": ("critical" if critical else "warning", lasts(after))
+        for name, critical, after in rows
+        if f"Driveward{name}" not in ONLY_IN_PROMETHEUS
+    } == {name: (rule.severity, rule.lasts) for name, rule in DECLARED.items()}
+
+
+def lasts(text):
+    return parse_duration(text.replace("min", "m").replace(" ", "") or "0s")
 
 
 def test_the_daemon_waits_as_long_as_the_rules():
-    assert {
-        rule["alert"]: parse_duration(rule["for"]).total_seconds()
-        for rule in ALERTS
-        if "for" in rule and rule["alert"] not in ONLY_IN_PROMETHEUS
-    } == triage.HOLD_SECONDS
+    for rule in (rule for rule in ALERTS if rule["alert"] in TWINS):
+        assert lasts(rule.get("for", "")) == TWINS[rule["alert"]].lasts, rule["alert"]
 
 
 def test_the_daemon_inhibits_what_alertmanager_does():
     def matching(matchers):
         pattern = re.fullmatch(r'alertname =~? "(.*)"', *matchers)[1]
-        return {name for name in NAMES - ONLY_IN_PROMETHEUS if re.fullmatch(pattern, name)}
+        return {name for name in TWINS if re.fullmatch(pattern, name)}
 
+    declared = [(name, each) for name, rule in TWINS.items() for each in rule.inhibited_by]
     assert {
-        source: (rule["equal"], matching(rule["target_matchers"]))
+        (source, target, *rule["equal"])
         for rule in yaml.safe_load(ROUTES.read_text())["inhibit_rules"]
         for source in matching(rule["source_matchers"])
-    } == {
-        source: (["instance", label], set(targets))
-        for source, (label, targets) in triage.INHIBITIONS.items()
-    }
-    for name in ("DriveUnreadable", "HostUnreadable"):
-        assert f'plugin=~"{"|".join(triage.DRIVE_COLLECTORS)}"' in expression(name)
+        for target in matching(rule["target_matchers"])
+    } == {(each.alert, name, "instance", each.equal) for name, each in declared if each.equal}
+    by_plugin = {name: each.where["plugin"] for name, each in declared if not each.equal}
+    assert by_plugin.keys() == {"DrivewardDriveUnreadable", "DrivewardHostUnreadable"}
+    for name, plugins in by_plugin.items():
+        assert f'plugin=~"{"|".join(plugins)}"' in expression(name.removeprefix("Driveward"))
 
 
 def test_the_default_thresholds_are_those_of_the_rules():
@@ -169,16 +182,17 @@ def test_the_daemon_and_the_rules_raise_the_same_alerts_on_the_same_fleet(host, 
     assert [outcome.error for outcome in last.outcomes.values() if outcome.error] == []
 
     raised = [alert for each in last.alerts.values() for alert in each]
-    alerting = Alerting(Memory(host.state_dir), last.time)
+    alerting = Alerting(CheckpointCache(host.state_dir), last.time)
     for hours in (3, 4):
         now = last.time + hours * HOUR
         told = alerting.firing(
-            last, setup, faults={"log": "no", "store": "full"}, unheard=(), now=now
+            last, setup, faults={"log": "no", "store": "full"}, yet_to_run=(), now=now
         )
     raised += [
         alert for alert in told if alert.name.endswith(("PluginFailing", "StoreFailing", "Silent"))
     ]
-    assert {alert.name for alert in raised} == NAMES - ONLY_IN_PROMETHEUS
+    raised = [alert for alert in raised if alert.name in TWINS]
+    assert {alert.name for alert in raised} == TWINS.keys()
 
     # promtool's clock starts at zero. Without the time of a round, the daemon counts as silent.
     own = 'driveward_plugin_success{plugin="log"} 0\ndriveward_build_info 1\n'

@@ -1,35 +1,8 @@
-import json
 import re
-import subprocess
-import sys
 
 import pytest
 
-from support.paths import ROOT
 from support.smartctl import ata
-
-EXAMPLE = ROOT / "docs/examples/driveward-warranty"
-
-
-def test_the_example_plugin_installs_and_runs(host):
-    install = [sys.executable, "-m", "pip", "install", "--no-index", "--no-deps"]
-    where = ["--no-build-isolation", "--target", host.folder / "site"]
-    subprocess.run([*install, *where, EXAMPLE], check=True, capture_output=True)
-    host.configure('[estimators.warranty]\nterm = "3y"')
-    host.smartctl.plug("sda", ata("YOUNG", hours=3 * 8766 - 365 * 24))
-    host.smartctl.plug("sdb", ata("OLD", hours=40_000))
-    table = host.write("t.csv", "serial,model,hours,failed\na,X1,100,1\nb,X1,30000,1\n")
-    assert host.run("import", table).returncode == 0
-
-    metrics = host.once()
-    (claim,) = metrics.all("warranty_claim_probability")
-    assert claim.labels == {"drive": "ACME_HD4000_YOUNG"}
-    assert 0.003 < claim.value < 0.05
-    counted = [json.loads(line) for line in host.run("warranty", "--json").stdout.splitlines()]
-    assert {"model": "X1", "claims": 1} in counted
-
-    host.configure('[estimators.warranty]\nterm = "soon"')
-    assert "estimators.warranty.term: 'soon' is not valid" in host.run("check-config").stderr
 
 
 def test_estimators_that_go_wrong_cost_only_their_own_output(host):

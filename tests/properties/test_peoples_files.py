@@ -13,9 +13,9 @@ from driveward._config.source import ConfigSource
 from driveward._durations import parse_duration
 from driveward._registry import load_setup
 from driveward.plugin import InputError, parse_hours
-from driveward_plugins.estimators.fault_tree import galileo
+from driveward_plugins._formats import cells
 from driveward_plugins.importers import _backblaze
-from driveward_plugins.importers import _cells as cells
+from driveward_reliability.fault_tree import galileo
 from support import samples
 from support.damage import as_saved, damaged, damaged_bytes, examples
 from support.files import archive, members, workbook

@@ -7,17 +7,16 @@ import pytest
 from hypothesis import example, given
 
 from driveward.plugin import Array, InputError, NoReading, PluginError, Reading
+from driveward_plugins._formats.mdstat import read_mdstat
+from driveward_plugins._formats.smartctl.document import GarbledError, read_document
+from driveward_plugins._formats.smartctl.parse import parse
+from driveward_plugins._formats.storcli.replies import progress, read_replies, serials
+from driveward_plugins._formats.zpool.text_status import read_status_text
 from driveward_plugins.collectors.kernel._ledger import Holder, Ledger
 from driveward_plugins.collectors.kernel._plugin import _entries
-from driveward_plugins.collectors.md._mdstat import read_mdstat
-from driveward_plugins.collectors.prometheus._client import Client
+from driveward_plugins.collectors.prometheus._client import Client, PrometheusSettings
 from driveward_plugins.collectors.prometheus._plugin import PrometheusCollector
-from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
-from driveward_plugins.collectors.smartctl._document import GarbledError, read_document
-from driveward_plugins.collectors.smartctl._parse import parse
-from driveward_plugins.collectors.storcli._replies import progress, read_replies, serials
-from driveward_plugins.collectors.zfs._text import read_status_text
-from driveward_plugins.inspection._saved import read_saved
+from driveward_plugins.commands.inspect._saved import read_saved
 from support import reports, samples
 from support.damage import as_saved, damaged, examples
 from support.smartctl import ata, nvme

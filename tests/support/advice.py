@@ -2,13 +2,16 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 from driveward._config.source import ConfigSource
-from driveward._export.samples import expand, find, to_rows
+from driveward._estimation import RoundResults
+from driveward._metrics.samples import to_rows
 from driveward._registry import load_setup
-from driveward._store import advice
 from driveward._store.database import writing
-from driveward._store.operator import record_acknowledgement
+from driveward._store.ingest.operator import record_acknowledgement
+from driveward._store.tables import advice
+from driveward._text import Texts
 from driveward.plugin import DriveKind, Estimator
 from support.store import DAY, reading
 
@@ -57,22 +60,20 @@ class Advised:
     def __init__(self, bench, **settings):
         snapshot, self._now = bench.snapshot, bench.now
         self._names = dict(zip(snapshot.drives.serial, snapshot.drives.name, strict=True))
-        self.results, self.samples, self.alerts, self._said = {}, {}, [], defaultdict(list)
+        found, self._said = RoundResults(Texts()), defaultdict(list)
         for plugin in _ESTIMATORS:
-            estimator = plugin.cls(type(plugin.settings)(**settings.get(plugin.name, {})))
-            found = estimator.estimate(snapshot, self.results)
-            self.results[plugin.name] = found.result
-            self.samples |= expand(found.series, estimator.metrics)
-            self.alerts += found.alerts
-            for name, sentence in (*found.reasons, *found.notes):
-                self._said[name].append(sentence)
+            own = type(plugin.settings)(**settings.get(plugin.name, {}))
+            found.add(replace(plugin, settings=own), snapshot, "")
+        self.results, self.samples = found.results, {m.name: s for m, s in found.samples.items()}
+        self.alerts = [alert for alerts in found.alerts.values() for alert in alerts]
+        for name, sentence in (*found.reasons, *found.notes):
+            self._said[name].append(sentence)
         ids = zip(snapshot.drives.id.tolist(), snapshot.drives.serial, strict=True)
         dates = {at: self.value("drive_replace_by_timestamp_seconds", s) for at, s in ids}
         advice.remember(bench.db, dates, bench.now)
 
     def rows(self, metric):
-        _, blocks = find(self.samples, f"driveward_{metric}") or (None, ())
-        return dict(to_rows(blocks))
+        return dict(to_rows(self.samples.get(f"driveward_{metric}", ())))
 
     def value(self, metric, subject, *labels):
         return self.rows(metric).get((self._names.get(subject, subject), *labels))

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from driveward_plugins.estimators.availability.cluster import Cluster, Group, Parts
+from driveward_reliability.availability.cluster import Cluster, Group, Parts
 
 
 def group(nodes, servers=(2, 1, 5000, 20), disks=(1, 1, 5000, 25), **more):

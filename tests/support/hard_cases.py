@@ -2,8 +2,8 @@
 
 import time
 
-from driveward._store import forecasts
 from driveward._store.database import open_store
+from driveward._store.tables import forecasts
 from driveward.plugin import Drive, DriveKind, Reading
 from support.advice import CLEAN
 from support.host import Host

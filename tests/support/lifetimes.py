@@ -1,6 +1,6 @@
 import numpy as np
 
-from driveward_plugins.estimators.lifetime.sample import Sample
+from driveward_reliability.lifetime.sample import Sample
 
 YEAR = 8766.0
 

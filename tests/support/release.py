@@ -15,13 +15,14 @@ import click
 import yaml
 
 import driveward
+import driveward_reliability
 from driveward._cli.main import cli
 from driveward._config.model import Config
 from driveward._config.source import ConfigSource
 from driveward._model.core_metrics import CORE_METRICS
 from driveward._registry import load_setup
-from driveward._store import advice, checkpoints
 from driveward._store.database import FILE_NAME, open_store
+from driveward._store.tables import advice, checkpoints
 from driveward.plugin import Array, Checkpoint, Incident, Member, Stripe
 from driveward_plugins import estimators
 from support.advice import acknowledge, hard_drive, nvme
@@ -37,12 +38,19 @@ _DRIVE_KEYS = ("drive", "state", "model", "power_on_hours", "counters", "kernel_
 
 def public_names():
     plugins = [p for p in load_setup(ConfigSource()).installed if p.package == "driveward"]
+    sections = {f"{p.kind}.{p.name}": p for p in plugins}
+    # Rules are also configured under `estimators`; tests/plugins/rules holds them to that.
+    sections |= {f"estimators.{p.name}": p for p in plugins if p.kind == "rules"}
     metrics = [*CORE_METRICS, *(m for p in plugins for m in getattr(p.cls, "metrics", ()))]
     rules = yaml.safe_load(RULES.read_text())["groups"][0]["rules"]
     return {
-        *(f"plugin {p.kind}.{p.name}" for p in plugins),
+        *(f"plugin {section}" for section in sections),
         *(f"setting {key}" for key in Config.model_fields),
-        *(f"setting {p.kind}.{p.name}.{k}" for p in plugins for k in type(p.settings).model_fields),
+        *(
+            f"setting {s}.{key}"
+            for s, p in sections.items()
+            for key in type(p.settings).model_fields
+        ),
         *(f"metric {m.name}{{{','.join(m.labels)}}}" for m in metrics),
         *(f"alert {rule['alert']}" for rule in rules if "alert" in rule),
         *(f"python driveward.plugin.{name}" for name in driveward.plugin.__all__),
@@ -79,10 +87,16 @@ def _commands():
 
 
 def _library():
-    for found in pkgutil.walk_packages(estimators.__path__, f"{estimators.__name__}."):
-        if "._" not in found.name:
-            for name, value in vars(import_module(found.name)).items():
-                if name[0] != "_" and getattr(value, "__module__", None) == found.name:
+    """Under `estimators` are the old paths of the library, which only import it."""
+    for package in (driveward_reliability, estimators):
+        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            names = {} if "._" in found.name else vars(import_module(found.name))
+            for name, value in names.items():
+                home = getattr(value, "__module__", "")
+                is_own = (
+                    home.startswith("driveward") if package is estimators else home == found.name
+                )
+                if name[0] != "_" and is_own:
                     yield f"python {found.name}.{name}"
 
 

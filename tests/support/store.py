@@ -1,12 +1,12 @@
 """A store with a clock that the test moves."""
 
-from driveward._store import drives
 from driveward._store.database import writing
-from driveward._store.fleet import read_fleet
-from driveward._store.history import History
-from driveward._store.intake import store_run
-from driveward._store.lifetimes import read_lifetimes
-from driveward._store.snapshot import take_snapshot
+from driveward._store.ingest.history import History
+from driveward._store.ingest.runs import store_run
+from driveward._store.snapshot.fleet import read_fleet
+from driveward._store.snapshot.lifetimes import read_lifetimes
+from driveward._store.snapshot.take import take_snapshot
+from driveward._store.tables import drives
 from driveward.plugin import Drive, Lifetime, Reading
 
 START = 1_800_000_000.0

@@ -13,7 +13,7 @@ from driveward._cli.context import Context
 from driveward._contract import Notifier
 from driveward._durations import parse_duration
 from driveward._errors import InputError, PluginError, describe
-from driveward._model.findings import Alert
+from driveward._model.alerts import Alert
 from driveward._text import printable, suggest
 
 if TYPE_CHECKING:
@@ -45,7 +45,10 @@ def test_alert(
 
     enabled = {plugin.name: plugin for plugin in context._setup.enabled(Notifier)}
     if not enabled:
-        raise InputError("no notifier is on; add [notifiers.alertmanager] or [notifiers.apprise]")
+        off = [p for p in context._setup.installed if p.kind == "notifiers" and not p.named]
+        raise InputError(
+            f"no notifier is on; add {' or '.join(f'[{p.kind}.{p.name}]' for p in off)}"
+        )
     if unknown := [name for name in names if name not in enabled]:
         raise InputError(f"no notifier {unknown[0]!r} is on; {suggest(unknown[0], enabled)}")
     host = context._setup.config.host

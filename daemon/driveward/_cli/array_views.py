@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from driveward._cli.output import print_table
-from driveward._export.arrays import ArrayReport
+from driveward._report.arrays import ArrayReport
 from driveward._text import format_chance
 
 

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from driveward._cli.output import print_table, progress
-from driveward._contract import Estimator, Settings
-from driveward._errors import InputError, PluginError
+from driveward._contract import Settings
+from driveward._errors import PluginError
 from driveward._model.snapshot import Snapshot
 from driveward._model.source import Source, Spelling
 from driveward._store.database import FILE_NAME, open_store, reading, writing
@@ -63,9 +63,9 @@ class Context:
 
         With `any_age`, ages in the files of over 20 years are believed.
         """
-        from driveward._store.fleet import read_fleet
-        from driveward._store.history import History
-        from driveward._store.snapshot import take_snapshot
+        from driveward._store.ingest.history import History
+        from driveward._store.snapshot.fleet import read_fleet
+        from driveward._store.snapshot.take import take_snapshot
 
         config, now = self._config, time.time()
         with open_store(None if files else config.state_dir, create=False) as db:
@@ -81,17 +81,10 @@ class Context:
                 return take_snapshot(db, fleet, now, host=config.host)
 
     def result(self, estimator: str, snapshot: Snapshot) -> Any:
-        """Run an estimator here, after those that it needs, and return its `Findings.result`."""
-        enabled = {plugin.name: plugin for plugin in self._setup.enabled(Estimator)}
+        """Run an estimator here, after those that it needs or wants, and return its result."""
+        from driveward._estimation import result_of
 
-        @functools.cache
-        def run(name: str) -> Any:
-            if name not in enabled:
-                raise InputError(f"this needs the estimator {name}, which is off or did not load")
-            needed = {need: run(need) for need in enabled[name].cls.needs}
-            return enabled[name].create().estimate(snapshot, needed).result
-
-        return run(estimator)
+        return result_of(estimator, self._setup, snapshot)
 
     @contextmanager
     def open(self, file: Path) -> Iterator[Source]:

@@ -10,31 +10,14 @@ import click
 from driveward._cli.array_views import show_arrays
 from driveward._cli.views import show_fleet
 from driveward._config.source import ConfigSource
+from driveward._entry_points import entry_points
 from driveward._errors import InputError
-from driveward._export.report_file import Query, open_report
 from driveward._registry import Setup, load_setup
+from driveward._report.file import Query, open_report
 from driveward._store.database import FILE_NAME, make_state_dir
 
-_DEMO = "demo"
 _MARK = "SIMULATED"
 _ROWS = 14
-_CLUSTER = {
-    "name": "simulated-objects",
-    "need": 2,
-    "target_percent": 99.999,
-    "groups": [
-        {
-            "nodes": 3,
-            "hosts": "simulated-*",
-            "disks": 16,
-            "need_disks": 14,
-            "server_mtbf": "2y",
-            "server_mttr": "8h",
-            "disk_mttr": "2d",
-        }
-    ],
-}
-_ESTIMATORS = {"availability": {"clusters": [_CLUSTER]}, "durability": {"alert_percent": 0.3}}
 
 
 def reserve(state_dir: Path) -> None:
@@ -52,14 +35,15 @@ def reserve(state_dir: Path) -> None:
 
 def simulated_setup(source: ConfigSource) -> Setup:
     """The operator's estimator settings hold. No real drive is read, and nobody is notified."""
-    config = source.load()
-    collectors = {_DEMO: config.collectors.get(_DEMO, {}) | {"enabled": True}}
-    estimators = _ESTIMATORS | config.estimators
-    setup = load_setup(source.overriding(collectors=collectors, estimators=estimators))
+    config, [entry, *_] = source.load(), entry_points("simulations")
+    own = config.collectors.get(entry.name, {}) | {"enabled": True}
+    estimators = entry.load() | config.estimators
+    setup = load_setup(source.overriding(collectors={entry.name: own}, estimators=estimators))
+    kinds = ("estimators", "rules")
     return replace(
         setup,
-        installed=tuple(p for p in setup.installed if p.kind == "estimators" or p.name == _DEMO),
-        broken=tuple(p for p in setup.broken if p.kind == "estimators" or p.name == _DEMO),
+        installed=tuple(p for p in setup.installed if p.kind in kinds or p.name == entry.name),
+        broken=tuple(p for p in setup.broken if p.kind in kinds or p.name == entry.name),
     )
 
 

@@ -20,18 +20,18 @@ def check_config(context: Context) -> None:
 
     Plugins' settings are not shown, since they may hold secrets.
     """
-    from driveward._export.access import load_access
     from driveward._registry import KINDS
+    from driveward._web.access import load_access
 
     setup, file = context._setup, context._source.file
-    if named := [p for p in setup.broken if p.name in getattr(setup.config, p.kind)]:
+    if named := [p for p in setup.broken if setup.config.section(p.kind, p.name)[1] is not None]:
         raise InputError("\n".join(f"{p.kind}.{p.name}: did not load: {p.error}" for p in named))
     load_access(setup.config.web)
     for plugin in setup.broken:
         click.echo(f"warning: {plugin.name} did not load: {plugin.error}", err=True)
     core = {key: str(getattr(setup.config, key)) for key in ("state_dir", "listen", "host")}
     enabled = {
-        kind: [plugin.name for plugin in setup.enabled(base)] for kind, base in KINDS.items()
+        kind: [p.name for p in setup.installed if p.enabled and p.kind == kind] for kind in KINDS
     }
     if context.json:
         context.emit({"file": file and str(file), **core, **enabled})

@@ -11,7 +11,7 @@ from driveward._errors import InputError
 from driveward._store.database import open_store
 
 if TYPE_CHECKING:
-    from driveward._store.history import Tally
+    from driveward._store.ingest.history import Tally
 
 
 @command("import", reads_history=True)

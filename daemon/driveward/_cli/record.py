@@ -10,9 +10,9 @@ from driveward._cli.command import command, parse_hours
 from driveward._cli.context import Context
 from driveward._errors import InputError
 from driveward._model.status import EventKind
-from driveward._store import drives, units
 from driveward._store.database import open_store, writing
-from driveward._store.operator import record_acknowledgement, record_correction, record_event
+from driveward._store.ingest.operator import record_acknowledgement, record_correction, record_event
+from driveward._store.tables import drives, units
 
 _note = click.option(
     "--note", default="", help="A remark to keep with it, such as a ticket number."

@@ -13,10 +13,10 @@ from driveward._cli.command import command
 from driveward._cli.context import Context
 from driveward._config.address import Address, parse_address
 from driveward._errors import StoreError
-from driveward._export.report_file import open_report
+from driveward._report.file import open_report
 
 if TYPE_CHECKING:
-    from driveward._daemon.board import Board
+    from driveward._daemon.published import PublishedState
     from driveward._registry import Setup
 
 
@@ -47,11 +47,11 @@ def demo(context: Context, once: bool, listen: Address | None) -> None:
     """
     from driveward._cli.demo import reserve, simulated_setup, welcome
 
-    def on_ready(board: "Board", url: str) -> None:
+    def on_ready(published: "PublishedState", url: str) -> None:
         if context.json:
-            _emit_drives(context, board)
+            _emit_drives(context, published)
         else:
-            welcome(board.state_dir, url)
+            welcome(published.state_dir, url)
 
     with tempfile.TemporaryDirectory(prefix="driveward-demo-") as scratch:
         state_dir = Path(str(context._source.overrides.get("state_dir", scratch)))
@@ -65,7 +65,7 @@ def _start(
     load: "Callable[[], Setup]",
     *,
     once: bool,
-    on_ready: "Callable[[Board, str], None]" = lambda board, url: None,
+    on_ready: "Callable[[PublishedState, str], None]" = lambda published, url: None,
 ) -> None:
     from driveward._daemon.service import run_once, serve
 
@@ -73,17 +73,19 @@ def _start(
         serve(load, on_ready)
         return
     with redirect_stdout(sys.stderr):  # What a plugin prints must not end up among the metrics.
-        board = run_once(load())
+        published = run_once(load())
     if context.json:
-        _emit_drives(context, board)
+        _emit_drives(context, published)
     else:
-        for piece in board.exposition.plain():
+        for piece in published.exposition.plain():
             click.echo(piece, nl=False)
 
 
-def _emit_drives(context: Context, board: "Board") -> None:
-    if fault := board.faults.get("report") or (not board.ready and board.faults.get("store")):
+def _emit_drives(context: Context, published: "PublishedState") -> None:
+    if fault := published.faults.get("report") or (
+        not published.ready and published.faults.get("store")
+    ):
         raise StoreError(fault)
-    with open_report(board.state_dir) as report:
+    with open_report(published.state_dir) as report:
         for drive in report.rows("drives"):
             context.emit(drive)

@@ -15,11 +15,11 @@ from driveward._cli.command import command
 from driveward._cli.context import Context
 from driveward._cli.views import show_drive, show_fleet
 from driveward._errors import InputError, StoreError
-from driveward._export.drive_table import DriveReport, drive_past
-from driveward._export.report_file import Query, Report, load_faults, open_report
-from driveward._store import drives
+from driveward._report.drives import DriveReport, drive_past
+from driveward._report.file import Query, Report, load_faults, open_report
 from driveward._store.database import disk_trouble, open_store, revision
 from driveward._store.lock import daemon_is_running
+from driveward._store.tables import drives
 
 _ROWS_FOR_A_PERSON = 1000
 _NO_ROOM = "{}; set TMPDIR to a folder that has room"
@@ -46,8 +46,10 @@ def status(context: Context, drive: str | None, arrays: bool, limit: int | None)
     with _current_report(context, running=running) as (report, faults):
         if arrays:
             _show_arrays(context, report)
+        elif drive is not None and context.json:
+            context.emit(_with_past(state_dir, report, drive))
         elif drive is not None:
-            _show_drive(context, _with_past(state_dir, report, drive))
+            show_drive(_with_past(state_dir, report, drive), report.summary)
         else:
             _show_fleet(context, report, limit)
     for part, fault in faults.items():
@@ -75,10 +77,6 @@ def _show_fleet(context: Context, report: Report, limit: int | None) -> None:
         show_arrays(arrays)
     if len(arrays) < (total := len(report.tables["arrays"])):
         click.echo(f"\nThe worst {len(arrays):,} of {total:,} arrays.")
-
-
-def _show_drive(context: Context, drive: DriveReport) -> None:
-    (context.emit if context.json else show_drive)(drive)
 
 
 def _show_arrays(context: Context, report: Report) -> None:

@@ -10,9 +10,9 @@ import click
 
 from driveward._cli.output import Cell, print_table
 from driveward._durations import HOUR, YEAR, format_date, format_duration
-from driveward._export.drive_table import DriveReport
-from driveward._export.report_file import Summary
 from driveward._model.observations import DriveState
+from driveward._report.drives import DriveReport
+from driveward._report.file import Summary
 from driveward._text import format_chance
 
 _STATE_COLOURS = {
@@ -30,8 +30,10 @@ def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
         click.echo("No drive is watched. `driveward plugins` lists the collectors.")
         return
     hosts = ["HOST"] if len({drive["host"] for drive in drives}) > 1 else []
+    own = ["DEVICE", "STATE", ">AGE", ">1-YEAR RISK", "BASIS", "REPLACE"]
+    added = [">" * (each["format"] != "text") + each["title"].upper() for each in fleet.columns]
     print_table(
-        ["DRIVE", *hosts, "DEVICE", "STATE", ">AGE", ">1-YEAR RISK", "BASIS", "REPLACE", "WHY"],
+        ["DRIVE", *hosts, *own, *added, "WHY"],
         (
             [
                 drive["drive"],
@@ -44,6 +46,7 @@ def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
                 "-" if drive["state"] == "failed" else _chance(drive, "365d"),
                 "judgement" if drive["judgement"] else drive["basis"] or "-",
                 _replace_by(drive),
+                *(_added(drive, each) for each in fleet.columns),
                 textwrap.shorten(drive["headline"] or "", 64, placeholder=" ..."),
             ]
             for drive in drives
@@ -63,7 +66,7 @@ def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
     click.echo(f"{worst}{total:,} drive{'s' * (total > 1)}: {counts}.")
 
 
-def show_drive(drive: DriveReport) -> None:
+def show_drive(drive: DriveReport, fleet: Summary) -> None:
     _label_simulated([drive])
     capacity = drive["capacity_bytes"] and f"{drive['capacity_bytes'] / 1e9:,.0f} GB"
     hours, read_at = drive["power_on_hours"], drive["read_at"]
@@ -87,6 +90,7 @@ def show_drive(drive: DriveReport) -> None:
             "Risk in a year": _chance(drive, "365d", interval=True),
             "Residual life": _residual_life(drive),
         }
+    facts |= {each["title"]: _added(drive, each) for each in fleet.columns}
     print_table(
         ["", ""], [[name, value] for name, value in facts.items() if value not in ("", "-")]
     )
@@ -105,6 +109,17 @@ def show_drive(drive: DriveReport) -> None:
     if drive["events"]:
         click.echo()
         print_table([">EVENT", "DATE", "WHAT", "BY", "NOTE"], map(_event, drive["events"]))
+
+
+def _added(drive: DriveReport, column: Mapping[str, str]) -> str:
+    formats = {
+        "text": str,
+        "number": "{:,.6g}".format,
+        "chance": format_chance,
+        "date": format_date,
+    }
+    write: Any = formats[column["format"]]
+    return "-" if drive[column["key"]] is None else str(write(drive[column["key"]]))
 
 
 def _tally(tally: Mapping[str, float]) -> str:

@@ -11,7 +11,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from pydantic_settings import PydanticBaseSettingsSource as SettingsSource
 
 from driveward._config.address import Address, parse_address
-from driveward._contract import Duration
+from driveward._contract import Duration, SecretFile
 
 Sections = dict[str, dict[str, Any]]
 ENV_PREFIX = "DRIVEWARD_"
@@ -35,24 +35,12 @@ class WebSettings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    cert_file: Path | None = None
-    key_file: Path | None = None
-    token_file: Path | None = None
+    cert_file: SecretFile | None = None
+    key_file: SecretFile | None = None
+    token_file: SecretFile | None = None
     username: str = Field("", pattern="^[^:]*$")
-    password_file: Path | None = None
+    password_file: SecretFile | None = None
     client_timeout: Duration = timedelta(seconds=30)
-
-    def located(self, folder: Path) -> Self:
-        """A relative path names a systemd credential, or else counts from `folder`."""
-        credentials = os.environ.get("CREDENTIALS_DIRECTORY")
-
-        def locate(file: Path) -> Path:
-            if credentials and os.path.lexists(Path(credentials, file)):
-                return Path(credentials, file)
-            return folder / os.path.expanduser(file)  # noqa: PTH111
-
-        files = {key: locate(value) for key, value in self if isinstance(value, Path)}
-        return self.model_copy(update=files)
 
     @model_validator(mode="after")
     def _pairs_are_whole(self) -> Self:
@@ -83,8 +71,15 @@ class Config(BaseSettings):
 
     collectors: Sections = {}
     estimators: Sections = {}
+    rules: Sections = {}
     notifiers: Sections = {}
     importers: Sections = {}
+
+    def section(self, kind: str, name: str) -> tuple[tuple[str, str], dict[str, Any] | None]:
+        """A plugin's section with its key. Rules can stand under `estimators`, as in 0.1.0."""
+        if kind == "rules" and name in self.estimators:
+            return ("estimators", name), self.estimators[name] | self.rules.get(name, {})
+        return (kind, name), getattr(self, kind).get(name)
 
     @classmethod
     def settings_customise_sources(

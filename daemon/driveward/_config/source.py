@@ -12,6 +12,7 @@ from pydantic_settings import SettingsError
 
 from driveward._config.model import ENV_PREFIX, Config
 from driveward._config.toml import read_toml
+from driveward._contract import config_folder
 from driveward._errors import InputError
 from driveward._text import suggest
 
@@ -45,12 +46,12 @@ class ConfigSource:
         except SettingsError as error:
             raise InputError(
                 f"{ENV_PREFIX}* variables: {error}; set one key at a time, "
-                f"as in {ENV_PREFIX}COLLECTORS__SMARTCTL__INTERVAL=10m"
+                f"as in {ENV_PREFIX}COLLECTORS__NAME__INTERVAL=10m"
             ) from error
-        web = config.web.located(self.file.parent if self.file else Path())
-        return config.model_copy(update={"web": web, **self.overrides})
+        return config.model_copy(update=self.overrides)
 
     def validate(self, model: type[M], values: Mapping[str, Any], section: tuple[str, ...]) -> M:
+        config_folder.set(self.file.parent if self.file else Path())
         try:
             return model(**values)
         except ValidationError as error:

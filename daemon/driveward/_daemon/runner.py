@@ -3,13 +3,14 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Generic, TypeVar
 
 from driveward._contract import Collector, Notifier
-from driveward._deadline import Attempt, DeadlineError, wait_until
+from driveward._daemon.outcome import Outcome
+from driveward._deadline import Attempt, CancelledError, DeadlineError, wait_until
 from driveward._errors import PluginError, describe
-from driveward._registry import Installed
+from driveward._registry import Installed, Setup
 
 log = logging.getLogger("driveward")
 
@@ -34,6 +35,19 @@ class Runner(Generic[P]):
         self._due_at = time.monotonic() + self.installed.deadline_seconds
         self._attempt.result(self.installed.deadline_seconds, cancel)
 
+    def attempt(
+        self, job: Callable[[P], None], cancel: threading.Event
+    ) -> tuple[Outcome, Exception | None]:
+        """Like `run`, but it returns any error other than a cancellation."""
+        started = time.monotonic()
+        try:
+            self.run(job, cancel)
+        except CancelledError:
+            raise
+        except Exception as error:  # noqa: BLE001 - it costs only this plugin's output
+            return Outcome.of_error(error, time.monotonic() - started), error
+        return Outcome(time.monotonic() - started), None
+
     def close(self) -> None:
         if self._plugin is None:
             return
@@ -54,3 +68,9 @@ class Runner(Generic[P]):
         if self._plugin is None:
             self._plugin = self.installed.create()
         return self._plugin
+
+
+def carry_over(setup: Setup, base: type[P], old: Mapping[str, Runner[P]]) -> dict[str, Runner[P]]:
+    """A plugin whose settings are as before lives on, and so remembers what is stuck."""
+    kept = {name: runner for name, runner in old.items() if runner.installed in setup.installed}
+    return {plugin.name: kept.get(plugin.name) or Runner(plugin) for plugin in setup.enabled(base)}

@@ -1,5 +1,6 @@
-"""When the jobs run."""
+"""When the jobs run, and keeping the daemon small between them."""
 
+import ctypes
 import logging
 import time
 from collections.abc import Callable
@@ -11,7 +12,6 @@ from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from driveward._contract import CollectorSettings
-from driveward._daemon.heap import return_free_memory
 from driveward._daemon.jobs import Jobs
 from driveward._deadline import CancelledError
 
@@ -32,19 +32,17 @@ class Schedule:
         self._clock_offset = _clock_offset()
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
-            executors={
-                "default": ThreadPoolExecutor(len(jobs.collectors) + len(jobs.notifiers) + 3)
-            },
+            executors={"default": ThreadPoolExecutor(len(jobs.runners) + 3)},
             # By default, a job that waits for more than a second is dropped.
             job_defaults={"misfire_grace_time": None, "coalesce": True, "max_instances": 1},
         )
         self._every(_GLANCE, self._beat)
-        for name, runner in jobs.collectors.items():
+        for name, runner in jobs.collecting.runners.items():
             assert isinstance(runner.installed.settings, CollectorSettings)
-            self._every(runner.installed.settings.interval, partial(jobs.collect, name))
-        self._every(_GLANCE, jobs.estimate)
-        for name in jobs.notifiers:
-            self._every(_GLANCE, partial(jobs.notify, name))
+            self._every(runner.installed.settings.interval, partial(jobs.collecting.run, name))
+        self._every(_GLANCE, jobs.estimating.run)
+        for name in jobs.notifying.runners:
+            self._every(_GLANCE, partial(jobs.notifying.run, name))
         self._every(timedelta(days=1), jobs.tidy)
         self._scheduler.start()
 
@@ -80,3 +78,19 @@ class Schedule:
 
 def _clock_offset() -> float:
     return time.time() - time.monotonic()
+
+
+# Only glibc holds on to free memory, and has the calls that make it let go.
+_LIBC = ctypes.CDLL(None)
+_M_ARENA_MAX = -8
+
+
+def share_one_heap() -> None:
+    """Otherwise each thread has its own, and keeps what its largest job took."""
+    with suppress(AttributeError):
+        _LIBC.mallopt(_M_ARENA_MAX, 1)
+
+
+def return_free_memory() -> None:
+    with suppress(AttributeError):
+        _LIBC.malloc_trim(0)

@@ -7,37 +7,36 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from queue import Empty, SimpleQueue
 
 from driveward import __version__
-from driveward._daemon.board import Board
-from driveward._daemon.heap import share_one_heap
 from driveward._daemon.jobs import Jobs
-from driveward._daemon.schedule import Schedule
+from driveward._daemon.published import PublishedState
+from driveward._daemon.schedule import Schedule, share_one_heap
 from driveward._daemon.systemd import Systemd
 from driveward._entry_points import rescan
 from driveward._errors import InputError, StoreError
-from driveward._export.access import load_access
-from driveward._export.report_file import discard_report
-from driveward._export.web import WebServer
 from driveward._registry import Setup
+from driveward._report.file import discard_report
 from driveward._store.database import open_store
-from driveward._store.keeper import Keeper
+from driveward._store.failover import FailoverStore
 from driveward._store.lock import daemon_lock
+from driveward._web.access import load_access
+from driveward._web.server import WebServer
 
 log = logging.getLogger("driveward")
 
 _TICK_SECONDS = 0.2
 
 
-def run_once(setup: Setup) -> Board:
-    with _claim(setup) as (board, keeper), closing(Jobs(setup, board, keeper)) as jobs:
+def run_once(setup: Setup) -> PublishedState:
+    with _claim(setup) as (published, store), closing(Jobs(setup, published, store)) as jobs:
         # The round's threads must give up too, or an interrupt would wait for them.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: jobs.cancel.set())
         jobs.run_each_once()
-    return board
+    return published
 
 
 def serve(
-    load: Callable[[], Setup], on_ready: Callable[[Board, str], None] = lambda *_: None
+    load: Callable[[], Setup], on_ready: Callable[[PublishedState, str], None] = lambda *_: None
 ) -> None:
     """Run until told to stop. `load` reads the config, now and on each reload.
 
@@ -58,30 +57,34 @@ def serve(
 
 
 @contextmanager
-def _claim(setup: Setup) -> Iterator[tuple[Board, Keeper]]:
+def _claim(setup: Setup) -> Iterator[tuple[PublishedState, FailoverStore]]:
     state_dir = setup.config.state_dir
     log.setLevel(setup.config.log_level.upper())
-    with daemon_lock(state_dir), closing(Keeper(state_dir)) as keeper, ExitStack() as held:
+    with daemon_lock(state_dir), closing(FailoverStore(state_dir)) as store, ExitStack() as held:
         # A connection stays open so that the write-ahead log is not rebuilt for every job.
         with suppress(StoreError):
             held.enter_context(open_store(state_dir))
         discard_report(state_dir)
-        yield Board(state_dir), keeper
+        yield PublishedState(state_dir), store
 
 
 class _Service:
     def __init__(
-        self, setup: Setup, board: Board, keeper: Keeper, on_ready: Callable[[Board, str], None]
+        self,
+        setup: Setup,
+        published: PublishedState,
+        store: FailoverStore,
+        on_ready: Callable[[PublishedState, str], None],
     ) -> None:
-        self._board = board
-        self._keeper = keeper
+        self._published = published
+        self._store = store
         self._on_ready = on_ready
         self._announced = False
         self._systemd = Systemd()
         access = load_access(setup.config.web)
-        self._web = WebServer(setup.config.listen, access, board, lambda: self._schedule.alive)
+        self._web = WebServer(setup.config.listen, access, published, lambda: self._schedule.alive)
         log.info("driveward %s serves %s/metrics, and its page at /", __version__, self._web.url)
-        self._jobs = Jobs(setup, board, keeper)
+        self._jobs = Jobs(setup, published, store)
         self._schedule = Schedule(self._jobs)
         self._web.start()
 
@@ -89,10 +92,10 @@ class _Service:
         self._schedule.follow_clock()
         if self._schedule.alive and self._web.alive:
             self._systemd.feed_watchdog()
-        if self._board.ready and not self._announced:
+        if self._published.ready and not self._announced:
             self._announced = True
             self._announce()
-            self._on_ready(self._board, self._web.url)
+            self._on_ready(self._published, self._web.url)
 
     def reload(self, load: Callable[[], Setup]) -> None:
         if self._announced:
@@ -102,10 +105,10 @@ class _Service:
             self._switch_to(load())
         except InputError as error:
             log.error("reload refused, and the old config stays: %s", error)
-            self._board.post_reload(succeeded=False)
+            self._published.post_reload(succeeded=False)
         else:
             log.info("config reloaded")
-            self._board.post_reload(succeeded=True)
+            self._published.post_reload(succeeded=True)
         if self._announced:
             self._announce()
 
@@ -123,7 +126,7 @@ class _Service:
                 raise InputError(f"{key}: this changes only with a restart")
         self._web.access = load_access(setup.config.web)
         self._schedule.stop()
-        self._jobs = Jobs(setup, self._board, self._keeper, previous=old)
+        self._jobs = Jobs(setup, self._published, self._store, previous=old)
         old.close(successor=self._jobs)
         log.setLevel(setup.config.log_level.upper())
         self._schedule = Schedule(self._jobs)

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from driveward._contract import Estimator
-from driveward._daemon.estimation import Request, Round, run_round
 from driveward._daemon.outcome import Outcome
+from driveward._daemon.round import Request, Round, run_round
 from driveward._deadline import DeadlineError, wait_until
 from driveward._registry import Setup
 
@@ -24,7 +24,7 @@ _OWN_SECONDS = 300.0
 def estimate(
     setup: Setup,
     cancel: threading.Event,
-    unheard: frozenset[str] = frozenset(),
+    yet_to_run: frozenset[str] = frozenset(),
     *,
     store_dir: Path | None = None,
     report_dir: Path | None = None,
@@ -39,7 +39,7 @@ def estimate(
         store_dir=store_dir or setup.config.state_dir,
         report_dir=report_dir or setup.config.state_dir,
         estimators=list(deadlines),
-        unheard=unheard,
+        yet_to_run=yet_to_run,
     )
     while request.estimators:
         running, reply = _ask_worker(request, deadlines, cancel)

@@ -9,8 +9,8 @@ from typing import Any
 
 from driveward._config.source import ConfigSource
 from driveward._contract import Estimator
-from driveward._daemon.estimation import Request, run_round
 from driveward._daemon.outcome import Outcome
+from driveward._daemon.round import Request, run_round
 from driveward._registry import set_up
 
 
@@ -20,7 +20,7 @@ def main() -> None:
     request: Request = supervisor.recv()
     threading.Thread(target=_die_with, args=[supervisor], daemon=True).start()
     try:
-        setup = set_up(request.config, ConfigSource(), kinds=["estimators"], checked=True)
+        setup = set_up(request.config, ConfigSource(), kinds=("estimators", "rules"), checked=True)
         loaded = {p.name: p for p in setup.enabled(Estimator) if p.name in request.estimators}
         causes = {plugin.name: plugin.error for plugin in setup.broken}
         gone = {

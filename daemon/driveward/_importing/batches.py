@@ -9,7 +9,7 @@ from sqlite3 import Connection
 from driveward._errors import InputError
 from driveward._importing.loader import Loader
 from driveward._store.database import writing
-from driveward._store.history import History, Tally
+from driveward._store.ingest.history import History, Tally
 
 # Daily files list the same drives over and over. A quarter of them costs one write for each drive.
 _FILES_AT_ONCE = 92

@@ -12,7 +12,7 @@ from driveward._importing.workbooks import Sheet
 from driveward._model.imported import DriveDays, Imported, PastEvent
 from driveward._model.source import Source, Spelling
 from driveward._registry import Setup
-from driveward._store.history import History
+from driveward._store.ingest.history import History
 
 _IMPORTER_FAULTS = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 

@@ -138,3 +138,19 @@ class WatchedArray:
     array: Array
     drives: Mapping[str, int]
     simulated: bool = False
+
+
+def member_rows(watched: WatchedArray, names: Mapping[int, str]) -> list[dict[str, str]]:
+    array = watched.array
+    groups = [*((stripe.name, stripe.members) for stripe in array.stripes), ("", array.others)]
+    return [
+        {
+            "stripe": stripe,
+            "member": member.name,
+            "drive": names.get(watched.drives.get(member.name, -1), ""),
+            "slot": member.slot,
+            "state": member.state.value,
+        }
+        for stripe, members in groups
+        for member in members
+    ]

@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from driveward._model.alerts import Alert
+from driveward._model.figures import Figures
+
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
@@ -45,19 +48,10 @@ class Series:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Alert:
-    """Something that needs a person. Name and labels are its identity; numbers go in `summary`."""
-
-    name: str
-    severity: Literal["critical", "warning"]
-    labels: Mapping[str, str]
-    summary: str
-
-
-@dataclass(frozen=True, kw_only=True)
 class Findings:
     """An estimator's output.
 
+    `series` go to /metrics, and `figures` to the page, the API, `status` and the store.
     `reasons` pairs a drive's name with a sentence on what ails it, for `status`. `notes` are shown
     after all reasons, and say how a figure was made. `tables` are rows of plain values, which the
     API serves under each table's name; a row's first value is its name. `result` goes to the
@@ -65,6 +59,7 @@ class Findings:
     """
 
     series: Sequence[Series] = ()
+    figures: Sequence[Figures] = ()
     reasons: Sequence[tuple[str, str]] = ()
     notes: Sequence[tuple[str, str]] = ()
     alerts: Sequence[Alert] = ()

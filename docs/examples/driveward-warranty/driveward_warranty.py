@@ -1,10 +1,12 @@
-"""An example plugin: each drive's chance of failing while it is still under warranty."""
+"""An example plugin: each drive's chance of failing under warranty, and an alert before it ends."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from typing import Any
 
 from driveward.plugin import (
+    AlertRule,
+    Column,
     Context,
     Duration,
     Estimator,
@@ -22,6 +24,7 @@ CLAIM = Metric(
 
 class WarrantySettings(EstimatorSettings):
     term: Duration = timedelta(days=5 * 365)
+    notice: Duration = timedelta(days=30)
 
     @property
     def hours(self) -> float:
@@ -34,13 +37,26 @@ class Warranty(Estimator):
     metrics = (CLAIM,)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
-        drives, series = snapshot.drives, []
+        drives, series, columns = snapshot.drives, [], []
         hours_left = self.settings.hours - drives.age_hours
         for model, curve in results["lifetime"].items():
             rows = (drives.model_key == model) & (drives.state == "active") & (hours_left > 0)
-            chance = curve.failure_probability(drives.age_hours[rows], hours_left[rows])
-            series.append(CLAIM.series(chance.estimate, drive=drives.name[rows]))
-        return Findings(series=series)
+            chance = curve.failure_probability(drives.age_hours[rows], hours_left[rows]).estimate
+            series.append(CLAIM.series(chance, drive=drives.name[rows]))
+            columns.append(Column(drives.name[rows], chance, "claim", "Claim", "chance"))
+        return Findings(series=series, figures=columns)
+
+    @AlertRule("WarrantyEnding", runbook="Test the drive while it can still be returned.")
+    def ending(
+        self, snapshot: Snapshot, results: Mapping[str, Any]
+    ) -> Iterator[tuple[dict[str, str], str]]:
+        drives = snapshot.drives
+        days_left = (self.settings.hours - drives.age_hours) / 24
+        soon = (
+            (drives.state == "active") & (days_left > 0) & (days_left < self.settings.notice.days)
+        )
+        for name, days in zip(drives.name[soon], days_left[soon], strict=True):
+            yield {"drive": name}, f"The warranty of {name} ends in {days:.0f} days."
 
 
 @command()

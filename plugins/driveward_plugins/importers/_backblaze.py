@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 
 from driveward.plugin import DriveDays, Importer, InputError, Source
-from driveward_plugins.importers._smart_columns import SMART_COLUMNS
+from driveward_plugins.importers._columns import SMART_COLUMNS
 from driveward_plugins.importers._table import Header, Table, find_header
 
 _REQUIRED = ("date", "serial_number", "model", "failure", "smart_9_raw")

@@ -15,9 +15,9 @@ from numpy.typing import DTypeLike, NDArray
 from pyarrow import csv
 
 from driveward.plugin import DriveDays, Source
-from driveward_plugins.importers import _cells as cells
+from driveward_plugins._formats import cells
+from driveward_plugins.importers._columns import SMART_COLUMNS, modulus
 from driveward_plugins.importers._daily_rows import read_rows
-from driveward_plugins.importers._smart_columns import SMART_COLUMNS, modulus
 from driveward_plugins.importers._table import Header, Table
 
 _BLOCK_BYTES = 4 * 2**20

@@ -6,8 +6,8 @@ from itertools import islice
 import numpy as np
 
 from driveward.plugin import DriveDays, Spelling
-from driveward_plugins.importers import _cells as cells
-from driveward_plugins.importers._smart_columns import SMART_COLUMNS, modulus
+from driveward_plugins._formats import cells
+from driveward_plugins.importers._columns import SMART_COLUMNS, modulus
 from driveward_plugins.importers._table import Table
 
 _ROWS_AT_ONCE = 20_000

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from typing import Literal
 
 from driveward.plugin import Importer, InputError, PastEvent, Source
-from driveward_plugins.importers import _cells as cells
+from driveward_plugins._formats import cells
+from driveward_plugins._time import DAY_SECONDS
+from driveward_plugins.importers._columns import EVENT_COLUMNS, LIFETIME_COLUMNS
 from driveward_plugins.importers._table import Header, Table, find_header
-from driveward_plugins.importers._titles import EVENT_COLUMNS, LIFETIME_COLUMNS
 
 Kinds = tuple[Literal["failure", "replacement"], ...]
 
@@ -18,7 +19,6 @@ _FAILURE = {"failure", "failed", "fail", "fault", "faulty", "dead", "died", "bro
 _REPLACEMENT = {"replacement", "replaced", "replace", "swap", "swapped", "retired", "removed"}
 # Any other word could turn the meaning round, as "not" and "predicted" do.
 _FILLERS = {"disk", "drive", "hdd", "ssd", "and", "then", "after", "was", "has"}
-_DAY_SECONDS = 86_400
 
 
 class EventListImporter(Importer):
@@ -47,7 +47,7 @@ class EventListImporter(Importer):
         date = cells.date_parser(table.sample("date"), order=source.spelling.date_order)
         for row in table:
             when = row.need("date", date)
-            if not 0 <= when <= time.time() + _DAY_SECONDS:
+            if not 0 <= when <= time.time() + DAY_SECONDS:
                 raise row.error("the date is not between 1970 and today")
             for kind in row.need("event", _kinds):
                 yield PastEvent(

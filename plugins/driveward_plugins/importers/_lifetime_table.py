@@ -16,10 +16,9 @@ from driveward.plugin import (
     Source,
     Spelling,
 )
-from driveward_plugins.importers import _cells as cells
-from driveward_plugins.importers._smart_columns import read_counters
+from driveward_plugins._formats import cells
+from driveward_plugins.importers._columns import LIFETIME_COLUMNS, read_counters
 from driveward_plugins.importers._table import Header, Table, find_header
-from driveward_plugins.importers._titles import LIFETIME_COLUMNS
 
 _REQUIRED = (("exit_hours", "install_date"), ("failed", "failure_date"))
 _ENTRY_WORDS = ("entry", "start", "first", "begin", "initial")

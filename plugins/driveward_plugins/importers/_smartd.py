@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import pairwise
+from pathlib import PurePath
 from typing import NamedTuple
 
-from driveward.plugin import DriveKind, Importer, InputError, PastReading, Source
-from driveward_plugins.collectors.smartctl._document import Node
-from driveward_plugins.collectors.smartctl._protocols import counters
-from driveward_plugins.importers._smartd_names import drive_of
+from driveward.plugin import Drive, DriveKind, Importer, InputError, PastReading, Source
+from driveward_plugins._formats.smartctl.document import Node
+from driveward_plugins._formats.smartctl.protocols import counters
+from driveward_plugins._time import DAY_SECONDS
 
 _TIME = r"\d{4}-\d\d-\d\d\s\d\d:\d\d:\d\d"
 _START = re.compile(rf"^[^\w\n]*{_TIME};\s*(?:\d+;\d+;\d+|[a-z-]+;\d+)", re.MULTILINE)
@@ -44,7 +45,6 @@ _SSD_NAMES = _NAMES | {
 }
 _TICKS_AN_HOUR = (60, 120, 3600)
 _UNBROKEN_SECONDS = 2 * 3600
-_DAY_SECONDS = 86_400
 
 
 class _Check(NamedTuple):
@@ -57,7 +57,7 @@ class _Check(NamedTuple):
     def gist(self) -> tuple[object, ...]:
         """A check is worth keeping where this differs from the one before."""
         errors = [count for name, count in self.scsi.items() if name.endswith("unc-errors")]
-        return self.time // _DAY_SECONDS, *map(self.raws.get, _DAMAGE), *errors
+        return self.time // DAY_SECONDS, *map(self.raws.get, _DAMAGE), *errors
 
 
 class SmartdImporter(Importer):
@@ -151,3 +151,33 @@ def _scsi(check: _Check) -> dict[str, float]:
     temperature = {"current": check.scsi.get("temperature")}
     document = Node({"scsi_error_counter_log": log, "temperature": temperature})
     return counters(document, DriveKind.UNKNOWN)
+
+
+_NAME = re.compile(
+    r"(?P<ata>\w+)-(?P<ata_serial>\w+)\.ata\.csv"
+    r"|(?P<scsi>[\w ]+-\w+)-(?P<scsi_serial>\w+)\.scsi\.csv",
+    re.ASCII,
+)
+# smartd writes `_` for all but letters and digits. These rules undo that, by how models are named.
+_RESTORED = (
+    (r"(?<=_\d)_(?=\d\d?TB?(?:_|$))", "."),  # 1.92TB
+    (r"^(\w*?[A-Z]+\d[A-Z\d]{3,})_(?!\d+[GT]B?$)(?=[A-Z]*\d[A-Z\d]*$)", r"\1-"),  # -68EUZN0
+    (r"^(\w*?(?<![A-Za-z\d])(?:OCZ|GP|HN))_", r"\1-"),  # OCZ-VERTEX3
+    ("_+", " "),
+)
+
+
+def drive_of(file_name: str) -> Drive:
+    found = _NAME.search(PurePath(file_name).name)
+    if ".nvme.csv" in file_name:
+        raise InputError("smartd's logs of NVMe drives are not read, only .ata.csv and .scsi.csv")
+    if not found:
+        raise InputError(
+            "only its name says whose log this is: keep the one that smartd gave it, "
+            "attrlog.MODEL-SERIAL.ata.csv or attrlog.VENDOR-MODEL-SERIAL.scsi.csv"
+        )
+    model = (found["ata"] or found["scsi"]).replace("-", "_")
+    for pattern, restored in _RESTORED:
+        model = re.sub(pattern, restored, model)
+    serial = (found["ata_serial"] or found["scsi_serial"]).strip("_")
+    return Drive(model=model, serial=serial.replace("_", "-"))  # WD-WCC4N1234567

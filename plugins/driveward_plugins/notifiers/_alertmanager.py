@@ -37,7 +37,7 @@ class AlertmanagerNotifier(Notifier):
                 "labels": labels,
                 "annotations": {
                     "summary": alert.summary,
-                    "runbook": f"docs/alerts.md#{alert.name.lower()}",
+                    "runbook": alert.runbook or f"docs/alerts.md#{alert.name.lower()}",
                 },
                 "startsAt": before[key]["startsAt"] if key in before else now.isoformat(),
             }

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from driveward.plugin import Alert, Notifier, NotifierSettings, PluginError
+from driveward.plugin import Alert, Notifier, NotifierSettings, PluginError, SecretFile
 from driveward_plugins._secrets import read_secret
 from driveward_plugins.notifiers._news import News, Told, as_told, compare, subject
 
@@ -26,8 +26,8 @@ _INERT = str.maketrans(
 
 
 class AppriseSettings(NotifierSettings):
-    urls_file: Path
-    critical_urls_file: Path | None = None
+    urls_file: SecretFile
+    critical_urls_file: SecretFile | None = None
 
 
 class _Destination(NamedTuple):

@@ -4,9 +4,9 @@ import pytest
 
 from driveward._config.source import ConfigSource
 from driveward._daemon.alerting import Alerting
-from driveward._daemon.estimation import CORE, run_round
-from driveward._daemon.memory import Memory
+from driveward._daemon.round import CORE, run_round
 from driveward._registry import load_setup
+from driveward._store.failover import CheckpointCache
 from driveward.plugin import Alert
 from support.host import request
 
@@ -22,9 +22,9 @@ class Watch:
         self.restart()
 
     def restart(self):
-        self._alerting = Alerting(Memory(self._setup.config.state_dir), 0)
+        self._alerting = Alerting(CheckpointCache(self._setup.config.state_dir), 0)
 
-    def round(self, minute, *, core=(), unheard=(), faults=None, unreadable=(), **estimators):
+    def round(self, minute, *, core=(), yet_to_run=(), faults=None, unreadable=(), **estimators):
         labels = {"drive": "D1", "array": "md0"}
         alerts = {
             source: [
@@ -37,14 +37,14 @@ class Watch:
             self._empty,
             time=60 * minute,
             alerts=alerts,
-            unheard=frozenset(unheard),
+            yet_to_run=frozenset(yet_to_run),
             unreadable_arrays=unreadable,
         )
-        return self.firing(minute, last, faults or {}, unheard)
+        return self.firing(minute, last, faults or {}, yet_to_run)
 
-    def firing(self, minute, last=None, faults=None, unheard=("smartctl",)):
+    def firing(self, minute, last=None, faults=None, yet_to_run=("smartctl",)):
         alerts = self._alerting.firing(
-            last, self._setup, faults=faults or {}, unheard=unheard, now=60 * minute
+            last, self._setup, faults=faults or {}, yet_to_run=yet_to_run, now=60 * minute
         )
         return {alert.name.removeprefix("Driveward") for alert in alerts}
 
@@ -73,7 +73,7 @@ def test_after_a_restart_only_its_own_source_resolves_an_alert(watch):
     watch.round(1, core=[FAILING], replacement=[DUE])
     watch.restart()
     assert watch.firing(2) == {FAILING, DUE}
-    assert watch.round(3, unheard=["smartctl"], replacement=[]) == {FAILING, DUE}
+    assert watch.round(3, yet_to_run=["smartctl"], replacement=[]) == {FAILING, DUE}
     assert watch.round(4, faults={"replacement": "it broke"}) == {DUE}
     assert watch.round(5, replacement=[]) == set()
 
@@ -97,3 +97,12 @@ def test_a_daemon_without_findings_says_so(watch):
     assert watch.firing(119) == watch.firing(121) == set()
     assert watch.firing(137) == {"Silent"}
     assert watch.round(138) == set()
+
+
+def test_a_rule_whose_input_fails_keeps_its_alerts_while_the_others_resolve(watch):
+    assert watch.round(0, alerts=["SparesShort", "SelfTestFailed"]) == {
+        "SparesShort",
+        "SelfTestFailed",
+    }
+    assert watch.round(1, alerts=[], faults={"spares": "it broke"}) == {"SparesShort"}
+    assert watch.round(2, alerts=[]) == set()

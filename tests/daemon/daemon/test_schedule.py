@@ -10,12 +10,13 @@ from support.host import eventually
 def test_a_collector_runs_at_the_start_and_again_when_the_clock_steps_back(monkeypatch):
     runs = []
     settings = CollectorSettings(interval=timedelta(hours=1))
+    runners = {"shelf": SimpleNamespace(installed=SimpleNamespace(settings=settings))}
     jobs = SimpleNamespace(
         cancel=threading.Event(),
-        collectors={"shelf": SimpleNamespace(installed=SimpleNamespace(settings=settings))},
-        notifiers={},
-        collect=lambda name: runs.append(datetime.now(UTC)),
-        estimate=lambda: None,
+        runners=list(runners.values()),
+        collecting=SimpleNamespace(runners=runners, run=lambda _: runs.append(datetime.now(UTC))),
+        estimating=SimpleNamespace(run=lambda: None),
+        notifying=SimpleNamespace(runners={}),
         tidy=lambda: None,
     )
     running = schedule.Schedule(jobs)

@@ -12,7 +12,7 @@ import pytest
 from driveward._config.source import ConfigSource
 from driveward._daemon import jobs, service
 from driveward._registry import load_setup
-from driveward._store import database, keeper
+from driveward._store import database, failover
 from support.host import Metrics
 from support.smartctl import ata
 
@@ -22,19 +22,19 @@ class Running:
 
     def __init__(self, host, stack):
         setup = load_setup(ConfigSource(host.config))
-        self.board, self.keeper = stack.enter_context(service._claim(setup))
-        self._jobs = stack.enter_context(closing(jobs.Jobs(setup, self.board, self.keeper)))
+        self.published, self.store = stack.enter_context(service._claim(setup))
+        self._jobs = stack.enter_context(closing(jobs.Jobs(setup, self.published, self.store)))
 
     def round(self):
         self._jobs.run_each_once()
-        return Metrics.of(self.board.exposition)
+        return Metrics.of(self.published.exposition)
 
 
 @pytest.fixture
 def start(host, monkeypatch):
     monkeypatch.setattr(jobs, "_LONGEST_REST_SECONDS", 0)
     monkeypatch.setattr(database, "_BUSY_SECONDS", 0.1)
-    monkeypatch.setattr(keeper, "_IN_MEMORY", host.write("run/.keep", "").parent)
+    monkeypatch.setattr(failover, "_IN_MEMORY", host.write("run/.keep", "").parent)
     host.smartctl.plug("sda", ata("A"))
     host.once()
     with ExitStack() as stack:
@@ -94,7 +94,7 @@ def test_health_is_served_through_a_fault_and_stored_after_it(host, start, monke
 
     metrics = daemon.round()
     assert (metrics.states["A"], metrics.value("store_success")) == ("failed", 1)
-    assert daemon.keeper.folder == host.state_dir
+    assert daemon.store.folder == host.state_dir
     assert [event["kind"] for event in host.json("status", "A")[0]["events"]] == ["failure"]
 
 
@@ -140,7 +140,7 @@ def test_a_damaged_store_is_kept_aside_and_stays_a_fault(host, start, offset):
     assert (metrics.states["A"], metrics.value("store_success")) == ("failed", 0)
     (aside,) = host.state_dir.glob("damaged-*")
     assert (aside / file.name).read_bytes() == before
-    assert str(aside) in daemon.board.faults["store"]
+    assert str(aside) in daemon.published.faults["store"]
 
     aside.rename(host.folder / "elsewhere")
     assert daemon.round().value("store_success") == 1

@@ -7,8 +7,9 @@ import pytest
 
 import crashes
 from driveward._errors import StoreError
-from driveward._store import checkpoints, conditions, database, readings, schema
+from driveward._store import database, schema
 from driveward._store.database import FILE_NAME, open_store, writing
+from driveward._store.tables import checkpoints, conditions, readings
 from support.store import DAY, HOUR, START, Bench, life, reading
 
 

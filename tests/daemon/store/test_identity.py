@@ -1,5 +1,5 @@
 from driveward._model.status import EventKind
-from driveward._store.operator import record_event
+from driveward._store.ingest.operator import record_event
 from driveward.plugin import NoReading
 from support.store import life, reading
 

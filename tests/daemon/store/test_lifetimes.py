@@ -5,7 +5,7 @@ import pytest
 
 from driveward._model.status import EventKind
 from driveward._store.database import open_store, revision
-from driveward._store.operator import record_correction, record_event
+from driveward._store.ingest.operator import record_correction, record_event
 from driveward.plugin import NoReading
 from support.store import DAY, HOUR, START, Bench, life, reading
 

@@ -1,11 +1,11 @@
 import pytest
 
 from driveward.plugin import Lifetime
+from driveward_plugins._forecasting.cohorts import sample_of
+from driveward_plugins._forecasting.reference import hard_drive_prior
 from driveward_plugins.collectors.demo._fleet import simulate
 from driveward_plugins.collectors.demo._plugin import DemoCollector, DemoSettings
-from driveward_plugins.estimators._cohorts import sample_of
-from driveward_plugins.estimators.lifetime.forecast import forecast
-from driveward_plugins.estimators.lifetime.reference import hard_drive_prior
+from driveward_reliability.lifetime.forecast import forecast
 
 
 def test_a_seed_always_gives_the_same_fleet_and_another_seed_another():

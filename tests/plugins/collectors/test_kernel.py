@@ -4,8 +4,8 @@ from itertools import count
 
 import pytest
 
-from driveward._store import checkpoints
 from driveward._store.database import revision
+from driveward._store.tables import checkpoints
 from driveward.plugin import UnavailableError
 from driveward_plugins.collectors.kernel import _plugin
 from driveward_plugins.collectors.kernel._plugin import KernelCollector, KernelSettings

@@ -2,12 +2,11 @@ import re
 
 import pytest
 
-from driveward._store import events
+from driveward._store.tables import events
 from driveward.plugin import Drive, NoReading, PluginError, UnavailableError
-from driveward_plugins.collectors._block import Blocks
-from driveward_plugins.collectors.md._mdstat import read_mdstat
-from driveward_plugins.collectors.md._plugin import MdCollector, MdSettings
-from driveward_plugins.collectors.md._sysfs import read_details
+from driveward_plugins._formats.mdstat import read_mdstat
+from driveward_plugins._host.block_devices import Blocks
+from driveward_plugins.collectors.md._plugin import MdCollector, MdSettings, read_details
 from support.store import reading
 
 

@@ -4,11 +4,11 @@ import time
 
 import pytest
 
-from driveward._store import checkpoints
+from driveward._store.tables import checkpoints
 from driveward.plugin import PluginError
 from driveward_plugins.collectors.prometheus import _client
+from driveward_plugins.collectors.prometheus._client import PrometheusSettings
 from driveward_plugins.collectors.prometheus._plugin import PrometheusCollector
-from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
 from support.prometheus import scraping
 from support.store import DAY, reading
 from support.tls import certify, server_context

@@ -4,14 +4,14 @@ import sys
 import pytest
 
 from driveward.plugin import NoReading, PluginError, UnavailableError
+from driveward_plugins._formats.smartctl.document import Node
+from driveward_plugins._formats.smartctl.parse import parse
+from driveward_plugins._formats.smartctl.report import split_reports
+from driveward_plugins._formats.smartctl.text import as_document
+from driveward_plugins._host.smartctl_settings import PollSettings
 from driveward_plugins.collectors.pysmart._figures import read_report
 from driveward_plugins.collectors.pysmart._library import PySmart
 from driveward_plugins.collectors.pysmart._plugin import PySmartCollector
-from driveward_plugins.collectors.smartctl._document import Node
-from driveward_plugins.collectors.smartctl._parse import parse
-from driveward_plugins.collectors.smartctl._report import split_reports
-from driveward_plugins.collectors.smartctl._settings import PollSettings
-from driveward_plugins.collectors.smartctl._text import as_document
 from support import reports
 from support.smartctl import StandIn
 

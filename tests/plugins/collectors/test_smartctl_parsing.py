@@ -5,10 +5,10 @@ import subprocess
 import pytest
 
 from driveward.plugin import DEFECT_COUNTERS, NoReading, Reading
-from driveward_plugins.collectors._processes import Result
-from driveward_plugins.collectors.smartctl._discovery import Device
-from driveward_plugins.collectors.smartctl._document import read_document
-from driveward_plugins.collectors.smartctl._poller import _answer
+from driveward_plugins._formats.smartctl.document import read_document
+from driveward_plugins._host.processes import Result
+from driveward_plugins._host.smartctl_discovery import Device
+from driveward_plugins._host.smartctl_poller import _answer
 from support.smartctl import STANDBY, ata, attribute, message, nvme
 
 

@@ -4,9 +4,9 @@ import re
 import pytest
 
 from driveward.plugin import PluginError
-from driveward_plugins.collectors.zfs._json import read_status_json
+from driveward_plugins._formats.zpool.json_status import read_status_json
+from driveward_plugins._formats.zpool.text_status import read_status_text
 from driveward_plugins.collectors.zfs._plugin import ZfsCollector, ZfsSettings
-from driveward_plugins.collectors.zfs._text import read_status_text
 
 BUSY = """
   pool: tank

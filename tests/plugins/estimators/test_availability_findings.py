@@ -9,12 +9,12 @@ import pytest
 from pytest import approx  # noqa: PT013
 from scipy.stats import chi2
 
-from driveward._store import units
 from driveward._store.database import writing
+from driveward._store.tables import units
 from driveward.plugin import Repair
 from driveward_plugins.estimators.availability._fleet import Fleet
 from driveward_plugins.estimators.availability._settings import GroupSettings
-from driveward_plugins.estimators.availability.cluster import ClusterError
+from driveward_reliability.availability.cluster import ClusterError
 from support.advice import Advised, hard_drive
 from support.store import HOUR, START, life
 

@@ -5,15 +5,11 @@ import numpy as np
 import pytest
 
 from driveward.plugin import Array, Member, Stripe
+from driveward_plugins._forecasting.layouts import layouts
+from driveward_plugins._forecasting.settings import DurabilitySettings
 from driveward_plugins.collectors.demo._plugin import DemoCollector, DemoSettings
-from driveward_plugins.estimators.durability._layouts import layouts
-from driveward_plugins.estimators.durability._plugin import DurabilitySettings
-from driveward_plugins.estimators.durability.chain import (
-    Redundancy,
-    loss_probability,
-    mean_time_to_loss,
-)
-from driveward_plugins.estimators.spares._turns import take_turns
+from driveward_plugins.estimators.spares._stagger import stagger
+from driveward_reliability.durability import Redundancy, loss_probability, mean_time_to_loss
 from support.advice import SICK, Advised, hard_drive
 from support.store import DAY
 
@@ -136,7 +132,7 @@ def test_members_of_one_array_take_turns_and_an_exposed_array_comes_first(bench)
     today = snapshot.time // DAY * DAY
     dates = today + DAY * np.array([0, 0, 50, 50, 0, 0, 50, 0])
     arrays = list(layouts(snapshot, DurabilitySettings()))
-    turns = take_turns(snapshot, arrays, np.argsort(dates, kind="stable").tolist(), dates)
+    turns = stagger(snapshot, arrays, np.argsort(dates, kind="stable").tolist(), dates)
     days = {"ABCDEFGH"[turn.row]: (turn.time - today) / DAY for turn in turns}
     assert days == {"E": 0, "F": 2, "A": 0, "H": 0, "B": 2, "C": 48, "D": 50, "G": 50}
     assert list(days)[:2] == ["E", "F"]

@@ -11,12 +11,12 @@ import interval_coverage
 import reference_rates
 import small_fleets
 from driveward.plugin import DriveKind
+from driveward_plugins._forecasting.reference import hard_drive_prior, stated_prior
+from driveward_plugins._forecasting.settings import LifetimeSettings
 from driveward_plugins.estimators.lifetime import _curves
-from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
-from driveward_plugins.estimators.lifetime.forecast import forecast
-from driveward_plugins.estimators.lifetime.laws import Exponential, JohnsonSB, Weibull
-from driveward_plugins.estimators.lifetime.reference import hard_drive_prior, stated_prior
-from driveward_plugins.estimators.lifetime.sample import Sample
+from driveward_reliability.lifetime.forecast import forecast
+from driveward_reliability.lifetime.laws import Exponential, JohnsonSB, Weibull
+from driveward_reliability.lifetime.sample import Sample
 from support.lifetimes import YEAR, watched
 from support.store import life
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from driveward_plugins.estimators.lifetime.laws import Weibull
+from driveward_reliability.lifetime.laws import Weibull
 from support.smartctl import ata, nvme
 
 DAYS = Weibull(2, 700).quantile((np.arange(60) + 0.5) / 60).round()

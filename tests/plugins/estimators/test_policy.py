@@ -4,14 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from driveward._store import units
 from driveward._store.database import writing
+from driveward._store.tables import units
 from driveward.plugin import UnitEvent
-from driveward_plugins.estimators.lifetime.laws import Exponential, Lognormal, Weibull
-from driveward_plugins.estimators.lifetime.sample import SampleError
-from driveward_plugins.estimators.policy.ageing import fit_ageing
-from driveward_plugins.estimators.policy.rule import best_rule, minimax_rule
-from driveward_plugins.estimators.policy.unit import Unit, cost_per_hour, expected_failures
+from driveward_reliability.lifetime.laws import Exponential, Lognormal, Weibull
+from driveward_reliability.lifetime.sample import SampleError
+from driveward_reliability.policy.ageing import fit_ageing
+from driveward_reliability.policy.rule import best_rule, minimax_rule
+from driveward_reliability.policy.unit import Unit, cost_per_hour, expected_failures
 from support.advice import Advised
 from support.store import HOUR
 

@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from driveward_plugins.estimators.lifetime.laws import Exponential, Weibull
-from driveward_plugins.estimators.replacement._rule import (
+from driveward_plugins._forecasting.replacement_rule import (
     Costs,
     fresh_cost_per_hour,
     replacement_ages,
 )
+from driveward_reliability.lifetime.laws import Exponential, Weibull
 from support.advice import SICK, Advised, acknowledge, hard_drive, watch
 from support.smartctl import ata
 from support.store import life, reading

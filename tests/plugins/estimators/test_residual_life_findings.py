@@ -1,6 +1,6 @@
 import numpy as np
 
-from driveward_plugins.estimators.lifetime.laws import Weibull
+from driveward_reliability.lifetime.laws import Weibull
 from support.advice import Advised
 from support.store import life, reading
 

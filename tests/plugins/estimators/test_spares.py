@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from driveward_plugins.estimators.spares.renewal import expected_failures, stock_for
+from driveward_reliability.renewal import expected_failures, stock_for
 from support.advice import Advised, hard_drive
 from support.smartctl import ata
 from support.store import life, reading

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from driveward_plugins.estimators.wear._gauge import age_at_limit, measure_pace
-from driveward_plugins.estimators.wear.drift import Drift, chance_of_reaching, time_to_limit
+from driveward_plugins._forecasting.gauge import age_at_limit, measure_pace
+from driveward_reliability.drift import Drift, chance_of_reaching, time_to_limit
 from support.advice import Advised, acknowledge, nvme, watch
 
 DRIFT = Drift(distance=20, trend=0.01, trend_spread=0.1, noise=0.15)

@@ -7,8 +7,8 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from driveward._store import days as folding
-from driveward._store.history import History
+from driveward._store.ingest import days as folding
+from driveward._store.ingest.history import History
 from driveward.plugin import Drive, DriveDays, InputError, Lifetime, PastReading
 from driveward_plugins.importers import _backblaze, _daily_blocks
 from support.files import stored, tables

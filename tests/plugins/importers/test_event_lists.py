@@ -1,6 +1,6 @@
 import pytest
 
-from driveward._store.operator import record_correction
+from driveward._store.ingest.operator import record_correction
 from driveward.plugin import PastEvent
 from support.files import archive, stored
 from support.store import DAY, START, life, reading

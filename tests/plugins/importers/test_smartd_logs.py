@@ -6,8 +6,7 @@ import pytest
 
 from driveward._model.source import Source, Spelling
 from driveward.plugin import InputError, PastReading, Settings, model_key
-from driveward_plugins.importers._smartd import SmartdImporter
-from driveward_plugins.importers._smartd_names import drive_of
+from driveward_plugins.importers._smartd import SmartdImporter, drive_of
 from support.smartctl import ata
 
 NAME = "attrlog.WDC_WD30EFRX_68EUZN0-WD_WCC4N0000001.ata.csv"

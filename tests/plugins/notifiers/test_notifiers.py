@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from driveward._config.source import ConfigSource
 from driveward.plugin import Alert, NotifierSettings, PluginError
 from driveward_plugins.notifiers._alertmanager import AlertmanagerNotifier, AlertmanagerSettings
 from driveward_plugins.notifiers._apprise import AppriseNotifier, AppriseSettings
@@ -69,12 +70,19 @@ def test_alertmanager_is_told_of_a_resolution_until_it_takes_it(inbox, status):
     assert (resolved["endsAt"] < firing["endsAt"], nothing) == (True, [])
 
 
-def test_a_token_comes_from_a_systemd_credential(inbox, host, monkeypatch):
-    notifier = alertmanager(inbox, token_file="token")
-    with pytest.raises(PluginError, match="token_file: give a file's whole path"):
-        notifier.notify([])
-    monkeypatch.setenv("CREDENTIALS_DIRECTORY", str(host.write("held/token", "s3cret\n").parent))
-    notifier.notify([])
+@pytest.mark.parametrize("folder", ["held", "."])
+def test_a_relative_token_file_is_a_credential_or_else_lies_beside_the_config(
+    inbox, host, monkeypatch, folder
+):
+    monkeypatch.setenv("CREDENTIALS_DIRECTORY", str(host.folder / "held"))
+    host.write("token", "beside\n")
+    token = host.write(f"{folder}/token", "s3cret\n")
+    host.configure(
+        '[web]\ntoken_file = "token"\n'
+        f'[notifiers.alertmanager]\nurl = "http://{inbox.address}"\ntoken_file = "token"'
+    )
+    assert ConfigSource(host.config).load().web.token_file == token
+    assert host.ask("test-alert", "alertmanager", "--for", "0.01s").exit_code == 0
     assert inbox.headers[0]["Authorization"] == "Bearer s3cret"
 
 

@@ -1,11 +1,13 @@
 """Years in the life of a made-up fleet. Each slot gets a new drive when its last one fails."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from random import Random
 
-from driveward.plugin import Drive, DriveKind
+from driveward.plugin import Array, Drive, DriveKind, Member, MemberState, Stripe
 
 HOURS_A_YEAR = 8766
 
@@ -74,3 +76,26 @@ def _drive(model: Model, number: int) -> Drive:
         firmware="simulated",
         capacity_bytes=round(model.terabytes * 1e12),
     )
+
+
+_LAYOUTS = {
+    "SIM-HDD-4T": ("md0", "md", "raid6", 2),
+    "SIM-HDD-12T": ("tank", "zfs", "raidz2", 2),
+    "SIM-SSD-1T": ("md1", "md", "raid1", 1),
+}
+_THIN = {("simulated-3", "SIM-HDD-12T"): ("tank", "zfs", "raidz1", 1)}
+
+
+def arrays(members: Iterable[tuple[str, str, Member]]) -> Iterator[Array]:
+    """Each member comes with its host and its model."""
+    groups = defaultdict(list)
+    for host, model, member in members:
+        groups[host, model].append(member)
+    for (host, model), own in groups.items():
+        if layout := _THIN.get((host, model)) or _LAYOUTS.get(model):
+            name, kind, level, parity = layout
+            lost = sum(member.state is not MemberState.ACTIVE for member in own)
+            stripe = Stripe(
+                name="0", level=level, width=len(own), parity=parity, lost=lost, members=tuple(own)
+            )
+            yield Array(name=name, kind=kind, stripes=(stripe,), host=host)

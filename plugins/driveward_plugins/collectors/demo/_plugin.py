@@ -18,12 +18,30 @@ from driveward.plugin import (
     PastReading,
     Reading,
 )
-from driveward_plugins.collectors.demo._arrays import arrays
-from driveward_plugins.collectors.demo._fleet import Service, simulate
+from driveward_plugins.collectors.demo._fleet import Service, arrays, simulate
 from driveward_plugins.collectors.demo._health import STORIES, Story, counters, fault
 
 _HOSTS = 3
 _PAST_DAYS = 60
+
+_CLUSTER = {
+    "name": "simulated-objects",
+    "need": 2,
+    "target_percent": 99.999,
+    "groups": [
+        {
+            "nodes": 3,
+            "hosts": "simulated-*",
+            "disks": 16,
+            "need_disks": 14,
+            "server_mtbf": "2y",
+            "server_mttr": "8h",
+            "disk_mttr": "2d",
+        }
+    ],
+}
+ESTIMATORS = {"availability": {"clusters": [_CLUSTER]}, "durability": {"alert_percent": 0.3}}
+"""The settings with which `driveward demo` runs them, unless the config has its own."""
 
 
 class DemoSettings(CollectorSettings):

@@ -17,9 +17,9 @@ from driveward.plugin import (
     PluginError,
     UnavailableError,
 )
-from driveward_plugins.collectors._block import Blocks, BlockSettings
-from driveward_plugins.collectors._processes import MAX_OUTPUT_BYTES, Processes
-from driveward_plugins.collectors._tools import find_tool, last_line
+from driveward_plugins._host.block_devices import Blocks, BlockSettings
+from driveward_plugins._host.processes import MAX_OUTPUT_BYTES, Processes, find_tool
+from driveward_plugins._wording import last_line
 from driveward_plugins.collectors.kernel._ledger import Holder, Ledger
 
 _MOST_READS = 8

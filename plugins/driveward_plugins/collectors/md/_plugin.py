@@ -1,13 +1,15 @@
+"""Linux md arrays, from /proc/mdstat and from what sysfs adds about each member."""
+
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 
 from driveward.plugin import Array, Collector, Duration, PluginError, UnavailableError
-from driveward_plugins.collectors._block import Blocks, BlockSettings
-from driveward_plugins.collectors._processes import MAX_OUTPUT_BYTES
-from driveward_plugins.collectors._tools import last_line
-from driveward_plugins.collectors.md._mdstat import is_mdstat, read_mdstat
-from driveward_plugins.collectors.md._sysfs import read_details
+from driveward_plugins._formats.mdstat import Details, is_mdstat, read_mdstat
+from driveward_plugins._host.block_devices import Blocks, BlockSettings
+from driveward_plugins._host.processes import MAX_OUTPUT_BYTES
+from driveward_plugins._wording import last_line
 
 
 class MdSettings(BlockSettings):
@@ -33,3 +35,17 @@ class MdCollector(Collector):
             raise PluginError(f"{path} is not an mdstat: it has {last_line(text)}")
         blocks = Blocks(self.settings.dev_root, self.settings.sys_root)
         return map(blocks.identify, read_mdstat(text, read_details(self.settings.sys_root)))
+
+
+def read_details(sys_root: Path) -> dict[str, Details]:
+    """Files come and go while they are read. What is missing is left to mdstat."""
+    found = {}
+    for folder in (sys_root / "block").glob("md*/md"):
+        states, places = {}, {}
+        for member in folder.glob("dev-*"):
+            name = member.name.removeprefix("dev-")
+            with suppress(OSError, ValueError):
+                states[name] = (member / "state").read_text().strip().split(",")
+                places[name] = int((member / "slot").read_text())
+        found[folder.parent.name] = Details(states, places)
+    return found

@@ -8,14 +8,28 @@ import urllib.request
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import timedelta
 from http.client import HTTPException
 from typing import Any, NamedTuple
 from urllib.error import HTTPError
 from urllib.parse import urlencode
 
-from driveward.plugin import PluginError
-from driveward_plugins._http import authorization, opener_for
-from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
+from pydantic import Field
+
+from driveward.plugin import CollectorSettings, Duration, PluginError
+from driveward_plugins._http import Server, authorization, opener_for
+
+
+class PrometheusSettings(CollectorSettings, Server):
+    interval: Duration = timedelta(minutes=5)
+    history: Duration = timedelta(days=90)
+    history_step: Duration = Field(timedelta(days=1), ge=timedelta(seconds=1))
+    stale_after: Duration = timedelta(hours=6)
+    timeout: Duration = timedelta(minutes=1)
+    retries: int = Field(3, ge=0, le=10)
+    drives_per_query: int = Field(2000, ge=1)
+    tenant: str = Field("", pattern=r"^[ -~]*$")
+
 
 _MOST_BYTES = 256 * 2**20
 _FIRST_PAUSE_SECONDS = 0.5

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from driveward_plugins._formats.smartctl.document import Node
+from driveward_plugins._formats.smartctl.parse import parse
 from driveward_plugins.collectors.prometheus._sources import Labels, Sample, Seen, Source, own
-from driveward_plugins.collectors.smartctl._document import Node
-from driveward_plugins.collectors.smartctl._parse import parse
 
 _NVME_LOG = "nvme_smart_health_information_log"
 _NVME_FIELDS = (

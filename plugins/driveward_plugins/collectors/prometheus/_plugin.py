@@ -10,12 +10,11 @@ from driveward.plugin import (
     is_stock_serial,
     model_key,
 )
-from driveward_plugins.collectors.prometheus._client import Client
+from driveward_plugins.collectors.prometheus._client import Client, PrometheusSettings
 from driveward_plugins.collectors.prometheus._driveward import DRIVEWARD
 from driveward_plugins.collectors.prometheus._exporter import EXPORTER
 from driveward_plugins.collectors.prometheus._history import past_of
 from driveward_plugins.collectors.prometheus._queries import Queries, Window
-from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
 
 _STEPS_IN_WINDOW = 30
 

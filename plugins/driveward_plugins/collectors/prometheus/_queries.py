@@ -6,8 +6,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from driveward_plugins.collectors.prometheus._client import Client, TooLargeError, Track
-from driveward_plugins.collectors.prometheus._settings import PrometheusSettings
+from driveward_plugins.collectors.prometheus._client import (
+    Client,
+    PrometheusSettings,
+    TooLargeError,
+    Track,
+)
 from driveward_plugins.collectors.prometheus._sources import Labels, Sample, Source, own
 
 _HUB = 'driveward_plugin_success{plugin="prometheus"}'

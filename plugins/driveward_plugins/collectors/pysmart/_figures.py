@@ -7,11 +7,11 @@ has no WWN or sense code, takes `Add. Product Id` for the model, and calls an un
 import logging
 from typing import Any
 
+from driveward_plugins._formats.smartctl.document import Node, unexpected
+from driveward_plugins._formats.smartctl.report import split_reports
+from driveward_plugins._formats.smartctl.text import as_document
+from driveward_plugins._formats.smartctl.text_ata import attribute_row
 from driveward_plugins.collectors.pysmart._library import PySmart
-from driveward_plugins.collectors.smartctl._document import Node, unexpected
-from driveward_plugins.collectors.smartctl._report import split_reports
-from driveward_plugins.collectors.smartctl._text import as_document
-from driveward_plugins.collectors.smartctl._text_ata import attribute_row
 
 log = logging.getLogger("driveward")
 

@@ -2,19 +2,19 @@ from collections.abc import Iterator
 from functools import partial
 
 from driveward.plugin import Collector, Observation, PluginError, UnavailableError
-from driveward_plugins.collectors.pysmart._figures import read_report
-from driveward_plugins.collectors.pysmart._library import PySmart
-from driveward_plugins.collectors.smartctl._discovery import Device, read_scan
-from driveward_plugins.collectors.smartctl._document import (
+from driveward_plugins._formats.smartctl.document import (
     GarbledError,
     Node,
     NoJsonError,
     read_document,
     unexpected,
 )
-from driveward_plugins.collectors.smartctl._poller import Poller
-from driveward_plugins.collectors.smartctl._settings import PollSettings
-from driveward_plugins.collectors.smartctl._text import scan_document
+from driveward_plugins._formats.smartctl.text import scan_document
+from driveward_plugins._host.smartctl_discovery import Device, read_scan
+from driveward_plugins._host.smartctl_poller import Poller
+from driveward_plugins._host.smartctl_settings import PollSettings
+from driveward_plugins.collectors.pysmart._figures import read_report
+from driveward_plugins.collectors.pysmart._library import PySmart
 
 # Before 7.0, a SAS drive's power-on time is only in the background scan log.
 _REPORT = ("--all", "-l", "background", "-l", "ssd")

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from driveward.plugin import Metric, Reading, Series
-from driveward_plugins.collectors.smartctl._attributes import read_attributes
-from driveward_plugins.collectors.smartctl._discovery import Device
-from driveward_plugins.collectors.smartctl._document import Node
-from driveward_plugins.collectors.smartctl._poller import Answer
+from driveward_plugins._formats.smartctl.attributes import read_attributes
+from driveward_plugins._formats.smartctl.document import Node
+from driveward_plugins._host.smartctl_discovery import Device
+from driveward_plugins._host.smartctl_poller import Answer
 
 _Sample: TypeAlias = tuple[Metric, tuple[str, ...], float | None]
 

@@ -11,10 +11,9 @@ from driveward.plugin import (
     PluginError,
     UnavailableError,
 )
-from driveward_plugins.collectors._processes import Processes
-from driveward_plugins.collectors._tools import find_tool, run_tool
-from driveward_plugins.collectors.storcli import _replies as replies
-from driveward_plugins.collectors.storcli._groups import read_groups
+from driveward_plugins._formats.storcli import replies
+from driveward_plugins._formats.storcli.groups import read_groups
+from driveward_plugins._host.processes import Processes, find_tool, run_tool
 
 _NAMES = (
     *("storcli64", "storcli", "perccli64", "perccli", "storcli2", "perccli2"),

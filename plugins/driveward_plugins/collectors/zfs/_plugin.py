@@ -4,10 +4,10 @@ from datetime import timedelta
 from pydantic import Field
 
 from driveward.plugin import Array, Collector, Duration, PluginError, UnavailableError
-from driveward_plugins.collectors._block import Blocks, BlockSettings
-from driveward_plugins.collectors._processes import Processes
-from driveward_plugins.collectors._tools import find_tool, last_line, run_tool
-from driveward_plugins.collectors.zfs._text import is_status_text, read_status_text
+from driveward_plugins._formats.zpool.text_status import is_status_text, read_status_text
+from driveward_plugins._host.block_devices import Blocks, BlockSettings
+from driveward_plugins._host.processes import Processes, find_tool, run_tool
+from driveward_plugins._wording import last_line
 
 
 class ZfsSettings(BlockSettings):

@@ -11,8 +11,8 @@ from driveward_plugins.estimators.availability._settings import (
     ClusterSettings,
     GroupSettings,
 )
-from driveward_plugins.estimators.availability.cluster import Cluster, ClusterError
-from driveward_plugins.estimators.availability.whole import Bracket, solve
+from driveward_reliability.availability.cluster import Cluster, ClusterError
+from driveward_reliability.availability.whole import Bracket, solve
 
 Times: TypeAlias = Sequence[Mapping[str, MeanTime]]
 """For each group, by key."""
@@ -94,3 +94,27 @@ def _build(settings: ClusterSettings, times: Times, luck: int) -> Cluster:
             for group, its_times in zip(settings.groups, times, strict=True)
         ]
     )
+
+
+def cluster_row(found: Solved | Unsolved, *, simulated_fleet: bool) -> dict[str, object]:
+    settings = found.settings
+    solved = found if isinstance(found, Solved) else None
+    return {
+        "cluster": settings.name,
+        "nodes": sum(group.nodes for group in settings.groups),
+        "need": settings.need,
+        "crews": settings.crews,
+        "method": solved.method if solved else "none",
+        "unavailability": solved.bracket.estimate if solved else math.nan,
+        "unavailability_lower": solved.bounds.lower if solved else math.nan,
+        "unavailability_upper": solved.bounds.upper if solved else math.nan,
+        "unavailability_target": settings.target,
+        "misses_target": solved.misses_target if solved and settings.target else None,
+        "mean_times": [
+            {"group": number, "key": key, "hours": time.hours, "basis": time.basis}
+            for number, times in enumerate(solved.times if solved else (), 1)
+            for key, time in times.items()
+        ],
+        "reasons": list(found.reasons) if isinstance(found, Unsolved) else [],
+        "simulated": simulated_fleet and settings.needs_fleet,
+    }

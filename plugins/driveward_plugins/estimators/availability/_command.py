@@ -14,7 +14,7 @@ from driveward_plugins.estimators.availability._settings import (
     GroupSettings,
     parse_mean_time,
 )
-from driveward_plugins.estimators.availability.cluster import ClusterError
+from driveward_reliability.availability.cluster import ClusterError
 
 if TYPE_CHECKING:
     from driveward_plugins.estimators.availability._assessment import Solved, Unsolved

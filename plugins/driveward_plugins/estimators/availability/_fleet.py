@@ -11,14 +11,14 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from driveward.plugin import Snapshot, UnitEvent, model_key
-from driveward_plugins.estimators._cohorts import cohorts, in_service
-from driveward_plugins.estimators._wording import count
+from driveward_plugins._forecasting.cohorts import cohorts, in_service
+from driveward_plugins._forecasting.forecaster import Forecaster
+from driveward_plugins._wording import count
 from driveward_plugins.estimators.availability._settings import GroupSettings
-from driveward_plugins.estimators.availability.cluster import ClusterError
-from driveward_plugins.estimators.lifetime.curve import CONFIDENCE, Basis, Bounds
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
-from driveward_plugins.estimators.lifetime.sample import Floats
-from driveward_plugins.estimators.risk._forecaster import Forecaster
+from driveward_reliability._columns import Floats
+from driveward_reliability.availability.cluster import ClusterError
+from driveward_reliability.lifetime.curve import CONFIDENCE, Basis, Bounds
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR
 
 _ENOUGH_EVENTS = 5
 _PRESENT_HOURS = 30 * 24.0
@@ -68,7 +68,7 @@ class Fleet:
             wanted &= drives.model_key == model_key(group.disk_model)
         hazards, bases = list[Floats](), list[str]()
         for model, curve, rows in cohorts(drives, curves, wanted):
-            view = self.forecaster.trail.now(drives, rows)
+            view = self.forecaster.history.now(drives, rows)
             chance = self.forecaster.chance(model, view, _PRESENT_HOURS * drives.duty_cycle[rows])
             hazards.append(_hazard(chance, _PRESENT_HOURS))
             bases.append(curve.basis)

@@ -1,9 +1,13 @@
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
-from driveward.plugin import Estimator, Findings, Metric, Snapshot
+from driveward.plugin import AlertRule, Estimator, Findings, Metric, Series, Snapshot
+from driveward_plugins._alerts import Alerts
 from driveward_plugins.estimators.availability._settings import AvailabilitySettings
+
+if TYPE_CHECKING:
+    from driveward_plugins.estimators.availability._assessment import Solved, Unsolved
 
 UNAVAILABILITY = Metric(
     "driveward_cluster_unavailability_ratio",
@@ -39,13 +43,52 @@ class AvailabilityEstimator(Estimator):
         if not self.settings.clusters:
             return Findings(tables={"clusters": []}, result=[])
 
-        from driveward_plugins.estimators.availability._assessment import assess
-        from driveward_plugins.estimators.availability._findings import publish
+        from driveward_plugins.estimators.availability._assessment import assess, cluster_row
         from driveward_plugins.estimators.availability._fleet import Fleet
-        from driveward_plugins.estimators.availability._table import cluster_row
 
         fleet = Fleet(snapshot, results["risk"])
         clusters = [assess(cluster, fleet) for cluster in self.settings.clusters]
         simulated = any(past.simulated for past in snapshot.lifetimes.values())
         rows = [cluster_row(cluster, simulated_fleet=simulated) for cluster in clusters]
-        return replace(publish(clusters), tables={"clusters": rows})
+        series = [each for cluster in clusters for each in _series(cluster)]
+        return Findings(series=series, tables={"clusters": rows}, result=clusters)
+
+    @AlertRule("DrivewardAvailabilityBelowTarget", needs=["availability"])
+    def below_target(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        for each in results["availability"]:
+            if each.settings.target and getattr(each, "misses_target", False):
+                yield {"cluster": each.settings.name}, _shortfall(each, each.settings.target)
+
+
+def _shortfall(found: "Solved", target: float) -> str:
+    from driveward_plugins.estimators.availability._wording import downtime, downtime_range
+
+    expected, estimate = downtime_range(found.bounds), found.bracket.estimate
+    if not math.isnan(estimate) and downtime(estimate) != expected:
+        expected = f"{downtime(estimate)} ({expected})"
+    return (
+        f"Expect {found.settings.name} to be down {expected} a year; its target allows "
+        f"{downtime(target)}. `driveward availability` shows what would help."
+    )
+
+
+def _series(found: "Solved | Unsolved") -> Iterator[Series]:
+    from driveward_plugins.estimators.availability._assessment import Unsolved
+
+    name = found.settings.name
+    if found.settings.target is not None:
+        yield TARGET.series(found.settings.target, cluster=name)
+    if isinstance(found, Unsolved):
+        yield ESTIMATE_INFO.series(1, cluster=name, method="none")
+        return
+    yield ESTIMATE_INFO.series(1, cluster=name, method=found.method)
+    yield UNAVAILABILITY.series(
+        [found.bounds.lower, found.bracket.estimate, found.bounds.upper],
+        cluster=name,
+        bound=["lower", "estimate", "upper"],
+    )
+    for number, times in enumerate(found.times, 1):
+        for key, time in times.items():
+            yield MEAN_TIME.series(
+                time.hours * 3600, cluster=name, group=str(number), key=key, basis=time.basis
+            )

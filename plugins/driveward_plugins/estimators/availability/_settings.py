@@ -5,16 +5,11 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Annotated, Self
 
-from pydantic import (
-    BeforeValidator,
-    Field,
-    StrictInt,
-    model_validator,
-)
+from pydantic import BeforeValidator, Field, StrictInt, model_validator
 
 from driveward.plugin import Duration, EstimatorSettings, InputError, parse_hours
 from driveward_plugins._sections import Section, check_names
-from driveward_plugins.estimators.availability.cluster import Cluster, ClusterError, Group, Parts
+from driveward_reliability.availability.cluster import Cluster, ClusterError, Group, Parts
 
 MEAN_TIMES = ("server_mtbf", "server_mttr", "disk_mtbf", "disk_mttr")
 

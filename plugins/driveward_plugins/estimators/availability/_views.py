@@ -8,14 +8,14 @@ from dataclasses import asdict
 import click
 
 from driveward.plugin import Context
-from driveward_plugins.estimators._wording import age, count
+from driveward_plugins._wording import age, count
 from driveward_plugins.estimators.availability import _wording as wording
 from driveward_plugins.estimators.availability._assessment import Solved, Unsolved
 from driveward_plugins.estimators.availability._fleet import MeanTime
-from driveward_plugins.estimators.availability.cluster import ClusterError, Group
-from driveward_plugins.estimators.availability.remedies import Remedy, clear_best, rank_remedies
-from driveward_plugins.estimators.availability.stages import Decomposition, decompose
-from driveward_plugins.estimators.availability.whole import Bracket
+from driveward_reliability.availability.cluster import ClusterError, Group
+from driveward_reliability.availability.remedies import Remedy, clear_best, rank_remedies
+from driveward_reliability.availability.stages import Decomposition, decompose
+from driveward_reliability.availability.whole import Bracket
 
 _FIRST_STAGES = 6
 

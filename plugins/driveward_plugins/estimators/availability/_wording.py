@@ -2,8 +2,8 @@
 
 import math
 
-from driveward_plugins.estimators.availability.whole import Bracket
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
+from driveward_reliability.availability.whole import Bracket
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR
 
 SECONDS_A_YEAR = HOURS_A_YEAR * 3600
 

@@ -1,12 +1,18 @@
 from collections.abc import Mapping
-from datetime import timedelta
-from typing import Any, Self
+from typing import Any
 
-from pydantic import Field, model_validator
-
-from driveward.plugin import Duration, Estimator, EstimatorSettings, Findings, Metric, Snapshot
-from driveward_plugins._sections import check_names
-from driveward_plugins.estimators.replacement._settings import Patterns
+from driveward.plugin import (
+    AlertRule,
+    ArrayLosses,
+    Estimator,
+    Findings,
+    Inhibitor,
+    Metric,
+    Snapshot,
+    format_chance,
+)
+from driveward_plugins._alerts import Alerts
+from driveward_plugins._forecasting.settings import DurabilitySettings
 
 LOSS = Metric(
     "driveward_array_loss_probability",
@@ -35,31 +41,6 @@ LIMIT = Metric(
 )
 
 
-class Group(Patterns):
-    """Erasure coding or replication over the drives that match all of the patterns."""
-
-    name: str
-    data: int = Field(ge=1, le=1000)
-    parity: int = Field(ge=0, le=8)
-    stripes: int | None = Field(None, ge=1)
-    rebuild_time: Duration | None = None
-    replacement_time: Duration | None = None
-    parallel: bool = True
-
-
-class DurabilitySettings(EstimatorSettings):
-    replacement_time: Duration = timedelta(days=2)
-    rebuild_megabytes_per_second: float = Field(100.0, ge=0.01, le=1e6)
-    read_errors_per_bit: float = Field(1e-16, ge=0, le=1e-9)
-    alert_percent: float = Field(1.0, gt=0, le=100)
-    groups: tuple[Group, ...] = ()
-
-    @model_validator(mode="after")
-    def _names_differ(self) -> Self:
-        check_names((group.name for group in self.groups), "groups")
-        return self
-
-
 class DurabilityEstimator(Estimator):
     """Its result is private to the built-in estimators."""
 
@@ -68,6 +49,36 @@ class DurabilityEstimator(Estimator):
     metrics = (LOSS, INTERVAL, READ_ERRORS, REBUILD, LIMIT)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
-        from driveward_plugins.estimators.durability._findings import assess
+        from driveward_plugins.estimators.durability._assessment import assess
 
-        return assess(snapshot, results["risk"], self.settings)
+        found = assess(snapshot, results["risk"], self.settings)
+        arrays, limit = found.layouts, self.settings.alert_percent / 100
+        names = [each.name for each in arrays]
+        bases = ["observed" if each.observed else "assumed" for each in arrays]
+        series = [
+            REBUILD.series(
+                [each.rebuild_hours * 3600 for each in arrays], array=names, basis=bases
+            ),
+            LIMIT.series(limit, array=[each.name for each in arrays if each.has_parity]),
+        ]
+        for horizon, (lower, chance, upper) in found.within.items():
+            series += [
+                LOSS.series(chance, array=names, horizon=horizon),
+                READ_ERRORS.series(found.read_errors[horizon], array=names, horizon=horizon),
+                INTERVAL.series(lower, array=names, horizon=horizon, bound="lower"),
+                INTERVAL.series(upper, array=names, horizon=horizon, bound="upper"),
+            ]
+        figures = [ArrayLosses(names, found.within)] if arrays else []
+        return Findings(series=series, figures=figures, result=found)
+
+    @AlertRule(
+        "DrivewardArrayLossRisk",
+        inhibited_by=[Inhibitor("DrivewardArrayDegraded", equal="array")],
+        needs=["durability"],
+    )
+    def loss_risk(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        for at, each in enumerate(results["durability"].layouts):
+            chance = results["durability"].within["30d"].estimate[at]
+            if each.has_parity and chance > self.settings.alert_percent / 100:
+                risk = f"a {format_chance(chance)} chance of losing data within 30 days"
+                yield {"array": each.name}, f"{each.name} has {risk}."

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import click
 
 from driveward.plugin import Context, InputError, command, parse_hours
-from driveward_plugins.estimators._plotting import check_plot
-from driveward_plugins.estimators.fault_tree.galileo import MOST_CHARACTERS, Tree, TreeError, parse
+from driveward_plugins._plotting import check_plot
+from driveward_reliability.fault_tree.galileo import MOST_CHARACTERS, Tree, TreeError, parse
 
 if TYPE_CHECKING:
-    from driveward_plugins.estimators.fault_tree._laws import Life
+    from driveward_reliability.fault_tree._laws import Life
 
 _PATH = click.Path(path_type=Path, readable=False)
 
@@ -68,9 +68,8 @@ def fault_tree(
             raise InputError(str(error)) from None
 
     from driveward_plugins.estimators.fault_tree._plot import save_plot
-    from driveward_plugins.estimators.fault_tree._report import Report
-    from driveward_plugins.estimators.fault_tree._views import as_json, show
-    from driveward_plugins.estimators.fault_tree.solution import Solution
+    from driveward_plugins.estimators.fault_tree._views import Report, as_json, show
+    from driveward_reliability.fault_tree.solution import Solution
 
     if plot:
         check_plot(plot)
@@ -89,7 +88,7 @@ def fault_tree(
 
 
 def _live_laws(context: Context, tree: Tree) -> "dict[str, Life]":
-    from driveward_plugins.estimators.fault_tree._drives import drive_laws
+    from driveward_plugins.estimators.fault_tree._assessment import drive_laws
 
     snapshot = context.snapshot()
     return drive_laws(tree, snapshot.drives, context.result("risk", snapshot))

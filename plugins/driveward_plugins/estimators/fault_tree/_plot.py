@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from driveward_plugins.estimators._plotting import BLUE, ORANGE, figure_for
-from driveward_plugins.estimators.fault_tree._report import Report
-from driveward_plugins.estimators.fault_tree._views import headline
+from driveward_plugins._plotting import BLUE, ORANGE, figure_for
+from driveward_plugins.estimators.fault_tree._views import Report, headline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

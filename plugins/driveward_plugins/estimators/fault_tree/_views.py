@@ -1,12 +1,43 @@
 """A solved tree, for a person and for a program."""
 
 import math
+from dataclasses import dataclass
 
 import click
 
 from driveward.plugin import Context
-from driveward_plugins.estimators.fault_tree._report import Report
-from driveward_plugins.estimators.fault_tree.solution import Estimate
+from driveward_reliability.fault_tree._tree import TooLargeError, Tree
+from driveward_reliability.fault_tree.solution import CutSet, Estimate, Importance, Solution
+
+
+@dataclass(frozen=True)
+class Report:
+    """`cut_sets` is None where the tree is too entangled to find them."""
+
+    tree: Tree
+    solution: Solution
+    hours: float
+    gamma_percent: float
+    importance: list[Importance]
+    cut_sets: list[CutSet] | None
+    has_more_cut_sets: bool
+
+    @classmethod
+    def of(
+        cls, tree: Tree, solution: Solution, hours: float, gamma_percent: float, most: int
+    ) -> "Report":
+        try:
+            found = solution.cut_sets(hours, most + 1) if most else []
+            cut_sets, has_more = found[:most], len(found) > most or not most
+        except TooLargeError:
+            cut_sets, has_more = None, True
+        importance = solution.importance(hours)
+        return cls(tree, solution, hours, gamma_percent, importance, cut_sets, has_more)
+
+    @property
+    def order_matters(self) -> bool:
+        return any(gate.kind != "vote" for gate in self.tree.gates.values())
+
 
 _MOST_LEAVES = 10
 _MOST_NAMES = 12

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
-from driveward_plugins.estimators.lifetime._input import Subject
-from driveward_plugins.estimators.lifetime.curve import LifeCurve
-from driveward_plugins.estimators.lifetime.fitting import Fits, fit_laws
-from driveward_plugins.estimators.lifetime.forecast import forecast
-from driveward_plugins.estimators.lifetime.goodness import ChiSquare, hazard_test, pearson_test
-from driveward_plugins.estimators.lifetime.intervals import Interval, mean_intervals
-from driveward_plugins.estimators.lifetime.laws import NormalScoreLaw
-from driveward_plugins.estimators.lifetime.nonparametric import annual_failure_rate
-from driveward_plugins.estimators.lifetime.reference import Prior
-from driveward_plugins.estimators.lifetime.sample import SampleError
+from driveward_plugins._forecasting.subjects import Subject
+from driveward_reliability.lifetime.curve import LifeCurve
+from driveward_reliability.lifetime.fitting import Fits, fit_laws
+from driveward_reliability.lifetime.forecast import forecast
+from driveward_reliability.lifetime.goodness import ChiSquare, hazard_test, pearson_test
+from driveward_reliability.lifetime.intervals import Interval, mean_intervals
+from driveward_reliability.lifetime.laws import NormalScoreLaw
+from driveward_reliability.lifetime.nonparametric import annual_failure_rate
+from driveward_reliability.lifetime.prior import Prior
+from driveward_reliability.lifetime.sample import SampleError
 
 
 @dataclass(frozen=True)

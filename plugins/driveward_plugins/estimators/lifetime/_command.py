@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from driveward.plugin import Context, InputError, command, parse_hours
-from driveward_plugins.estimators._plotting import check_plot
-from driveward_plugins.estimators.lifetime._options import subject_options
-from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
+from driveward_plugins._forecasting.settings import LifetimeSettings
+from driveward_plugins._forecasting.subject_options import subject_options
+from driveward_plugins._plotting import check_plot
 
 
 @command(reads_history=True)
@@ -30,9 +30,9 @@ def fit(
     FILES are what `import` takes, or one bare list of failure times. Without any, the store's
     history is used. Results are in power-on hours.
     """
+    from driveward_plugins._forecasting.subjects import read_subjects
     from driveward_plugins.estimators.lifetime import _views as views
     from driveward_plugins.estimators.lifetime._analysis import analyse
-    from driveward_plugins.estimators.lifetime._input import read_subjects
 
     if plot:
         check_plot(plot)

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from driveward.plugin import InputError
-from driveward_plugins.estimators._plotting import BLUE, ORANGE, figure_for
+from driveward_plugins._plotting import BLUE, ORANGE, figure_for
 from driveward_plugins.estimators.lifetime._analysis import Analysis
-from driveward_plugins.estimators.lifetime.nonparametric import kaplan_meier
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
-from driveward_plugins.estimators.lifetime.sample import Floats
+from driveward_reliability._columns import Floats
+from driveward_reliability.lifetime.nonparametric import kaplan_meier
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -99,9 +99,9 @@ def _draw_hazard(axes: "Axes", analysis: Analysis, ages: Floats, size: float) ->
     axes.fill_between(middles / size, lower, upper, color=BLUE, alpha=0.15, linewidth=0)
     axes.plot(middles / size, estimate, color=BLUE, linewidth=2.5)
     for family, fit in analysis.fits.fitted.items():
-        spent = fit.law.cumulative_hazard(ages)
-        spent = spent[np.isfinite(spent)]
-        hazard = np.diff(spent) / step * scale
+        cumulative = fit.law.cumulative_hazard(ages)
+        cumulative = cumulative[np.isfinite(cumulative)]
+        hazard = np.diff(cumulative) / step * scale
         axes.plot(
             middles[: len(hazard)] / size, hazard, "--", color=_LAW_COLOURS[family], linewidth=1.2
         )

@@ -2,7 +2,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from driveward.plugin import Estimator, Findings, Metric, Snapshot
-from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
+from driveward_plugins._forecasting.settings import LifetimeSettings
 
 MODEL_INFO = Metric(
     "driveward_model_info",
@@ -24,8 +24,7 @@ class LifetimeEstimator(Estimator):
     metrics = (MODEL_INFO, MODEL_FAILURES, MODEL_SERVICE)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
-        from driveward_plugins.estimators.lifetime._curves import fit_curves
-        from driveward_plugins.estimators.lifetime._table import model_rows
+        from driveward_plugins.estimators.lifetime._curves import fit_curves, model_rows
 
         curves, checkpoint = fit_curves(snapshot, self.settings, self.checkpoint)
         series = []

@@ -7,13 +7,13 @@ import click
 import numpy as np
 
 from driveward.plugin import Context, format_chance
-from driveward_plugins.estimators import _wording as wording
+from driveward_plugins import _wording as wording
+from driveward_plugins._forecasting.reasons import describe_basis, describe_support
 from driveward_plugins.estimators.lifetime._analysis import Analysis
-from driveward_plugins.estimators.lifetime._standing import describe_basis, describe_support
-from driveward_plugins.estimators.lifetime.curve import LifeCurve
-from driveward_plugins.estimators.lifetime.fitting import Fit, skewness_and_kurtosis
-from driveward_plugins.estimators.lifetime.goodness import ChiSquare
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
+from driveward_reliability.lifetime.curve import LifeCurve
+from driveward_reliability.lifetime.fitting import Fit, skewness_and_kurtosis
+from driveward_reliability.lifetime.goodness import ChiSquare
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR
 
 _FAILED_SHARES = (0.01, 0.1, 0.5)
 _USUAL_AGES = (HOURS_A_YEAR, 3 * HOURS_A_YEAR, 5 * HOURS_A_YEAR)

@@ -7,7 +7,7 @@ from dataclasses import asdict
 import click
 
 from driveward.plugin import Context, InputError, command
-from driveward_plugins.estimators.policy._terms import (
+from driveward_plugins.estimators.policy._settings import (
     Life,
     Span,
     parse_life,
@@ -47,8 +47,8 @@ def policy(context: Context, life: Life, **terms: Span | None) -> None:
     worst cost over the ranges.
     """
     from driveward_plugins.estimators.policy._scenarios import possible_units
-    from driveward_plugins.estimators.policy.rule import minimax_rule
-    from driveward_plugins.estimators.policy.unit import PolicyError, costs_by_failure
+    from driveward_reliability.policy.rule import minimax_rule
+    from driveward_reliability.policy.unit import PolicyError, costs_by_failure
 
     if terms["repair_hours"] is None and (idle := [name for name in _NEED_REPAIR if terms[name]]):
         raise InputError(f"--{idle[0].replace('_', '-')} needs --repair-hours")

@@ -1,19 +1,10 @@
 from collections.abc import Mapping
-from datetime import timedelta
-from typing import Annotated, Any, Self
+from typing import Any
 
-from pydantic import PlainValidator, model_validator
-
-from driveward.plugin import Duration, Estimator, EstimatorSettings, Findings, Metric, Snapshot
-from driveward_plugins._sections import Section
-from driveward_plugins.estimators.policy._sense import nonsense
-from driveward_plugins.estimators.policy._terms import (
-    Life,
-    Span,
-    parse_life,
-    parse_span,
-    parse_time_span,
-)
+from driveward.plugin import AlertRule, Estimator, Findings, Metric, Snapshot
+from driveward_plugins._alerts import Alerts
+from driveward_plugins._wording import date
+from driveward_plugins.estimators.policy._settings import PolicySettings
 
 REPLACE_BY = Metric(
     "driveward_unit_replace_by_timestamp_seconds",
@@ -31,38 +22,6 @@ AGEING = Metric(
     ("unit", "basis"),
 )
 
-_Number = Annotated[Span, PlainValidator(parse_span)]
-
-
-class Group(Section):
-    """The units whose names match a pattern. The other keys are the options of `policy`."""
-
-    units: str
-    life: Annotated[Life, PlainValidator(parse_life)]
-    planned_cost: _Number
-    failure_cost: _Number
-    repair_hours: Annotated[Span, PlainValidator(parse_time_span)]
-    repair_cost: _Number
-    ageing: _Number = Span(1, 1)
-    repair_ageing: _Number = Span(1, 1)
-    reward: _Number = Span(0, 0)
-
-    @property
-    def terms(self) -> dict[str, Span]:
-        return {name: value for name, value in self if isinstance(value, Span)}
-
-    @model_validator(mode="after")
-    def _makes_sense(self) -> Self:
-        for value in zip(*self.terms.values(), strict=True):
-            if problem := nonsense(dict(zip(self.terms, value, strict=True))):
-                raise ValueError(problem)
-        return self
-
-
-class PolicySettings(EstimatorSettings):
-    notice: Duration = timedelta(days=14)
-    groups: tuple[Group, ...] = ()
-
 
 class PolicyEstimator(Estimator):
     """Its result is private to the built-in estimators."""
@@ -74,6 +33,20 @@ class PolicyEstimator(Estimator):
         if not self.settings.groups:
             return Findings(result=[])
 
-        from driveward_plugins.estimators.policy._findings import advise
+        from driveward_plugins.estimators.policy._assessment import advise
 
-        return advise(snapshot, self.settings)
+        units, series = list(advise(snapshot, self.settings)), []
+        for unit in units:
+            series += [
+                REPLACE_BY.series(unit.date, unit=unit.name),
+                FAILURES.series(unit.failures, unit=unit.name),
+                REPLACE_AT_FAILURE.series(unit.replace_at_failure, unit=unit.name),
+                AGEING.series(unit.ageing, unit=unit.name, basis=unit.ageing_basis),
+            ]
+        return Findings(series=series, result=units)
+
+    @AlertRule("DrivewardUnitReplacementDue", needs=["policy"])
+    def due(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        for unit in results["policy"]:
+            if unit.date <= snapshot.time + self.settings.notice.total_seconds():
+                yield {"unit": unit.name}, f"Replace {unit.name} by {date(unit.date)}. {unit.why}"

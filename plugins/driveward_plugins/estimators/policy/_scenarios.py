@@ -6,9 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from driveward_plugins.estimators.lifetime.laws import _BY_FAMILY
-from driveward_plugins.estimators.policy._terms import Life, Span
-from driveward_plugins.estimators.policy.unit import PolicyError, Unit
+from driveward_plugins.estimators.policy._settings import Life, Span
+from driveward_reliability.lifetime.laws import _BY_FAMILY
+from driveward_reliability.policy.unit import PolicyError, Unit
 
 
 def possible_units(life: Life, terms: Mapping[str, Span | None]) -> list[Unit]:

@@ -1,60 +1,27 @@
 """One date for each drive: the earliest that any cause gives, held steady from round to round."""
 
-from dataclasses import dataclass
-from enum import IntEnum
-
 import numpy as np
-from numpy.typing import NDArray
 
 from driveward.plugin import Drives, DriveState, Snapshot
-from driveward_plugins.estimators._cohorts import cohorts, date_at, in_service, in_state
-from driveward_plugins.estimators._columns import Mask, Rows
-from driveward_plugins.estimators._horizons import DAY_SECONDS
-from driveward_plugins.estimators.lifetime.curve import Bounds
-from driveward_plugins.estimators.lifetime.sample import Floats
-from driveward_plugins.estimators.replacement._groups import cost_groups
-from driveward_plugins.estimators.replacement._rule import (
+from driveward_plugins._forecasting.cohorts import cohorts, date_at, in_service, in_state, matching
+from driveward_plugins._forecasting.forecaster import Forecaster
+from driveward_plugins._forecasting.replacement_rule import (
     Costs,
     best_age_range,
     decide,
     is_too_sick,
 )
-from driveward_plugins.estimators.replacement._settings import ReplacementSettings
-from driveward_plugins.estimators.risk._forecaster import Forecaster
-from driveward_plugins.estimators.risk._trail import SOURCES
+from driveward_plugins._forecasting.results import Advice, Cause
+from driveward_plugins._forecasting.settings import ReplacementSettings
+from driveward_plugins._forecasting.signs import SOURCES
+from driveward_plugins._time import DAY_SECONDS
+from driveward_reliability._columns import Floats, Mask, Rows
+from driveward_reliability.lifetime.curve import Bounds
 
 # A due drive has recovered once it would not be due within a further month at twice its hazard.
 _CAUTION, _RECOVERY = 2.0, 30 * DAY_SECONDS
 _JITTER = 0.02  # The share of the time to go by which a date must move before it is moved.
 _DATE = 1
-
-
-class Cause(IntEnum):
-    """Of the causes that are due already, the first is named."""
-
-    CONDITION = 0
-    WEAR = 1
-    SERVICE_LIFE = 2
-    AGE = 3
-    HELD = 4
-    FAILED = 5
-
-
-@dataclass(frozen=True, eq=False)
-class Advice:
-    """Columns beside the snapshot's drives. A date is infinite where there is none.
-
-    `cause` means something only where there is a date. `assessed` drives have advice at all, and
-    `accepted` ones would be due but for an acknowledgement.
-    """
-
-    date: Floats
-    lower: Floats
-    upper: Floats
-    cause: NDArray[np.intp]
-    assessed: Mask
-    accepted: Mask
-    groups: list[tuple[Costs, Mask]]
 
 
 def set_dates(
@@ -99,8 +66,8 @@ def _ages(
     forecaster: Forecaster, model: str, drives: Drives, rows: Rows, costs: Costs
 ) -> dict[Cause, Floats]:
     """For each cause: the lower end, the estimate and the upper end, and the estimate if wary."""
-    curve, trail = forecaster.curves[model], forecaster.trail
-    view = trail.now(drives, rows)
+    curve, history = forecaster.curves[model], forecaster.history
+    view = history.now(drives, rows)
     old, sick = decide(forecaster, model, view, costs)
     wary_old, wary_sick = decide(forecaster, model, view, costs, _CAUTION)
     earliest, latest = best_age_range(
@@ -125,7 +92,7 @@ def _drop_those_out_of_reach(
     """A date for age or wear is no advice if the drive will probably have failed by then."""
     for cause in (Cause.AGE, Cause.WEAR):
         dated = rows[np.isfinite(dates[cause, _DATE, rows])]
-        view = forecaster.trail.now(drives, dated)
+        view = forecaster.history.now(drives, dated)
         median = view.age + forecaster.outlook(model, view).outlasted(0.5)
         dates[cause][:, dated[dates[cause, _DATE, dated] > date_at(drives, dated, median)]] = np.inf
 
@@ -142,3 +109,13 @@ def _accepted(drives: Drives, dates: Floats, notice: float) -> Mask:
     accepted[Cause.CONDITION] = np.isfinite(dates[Cause.CONDITION] + drives.acknowledged_at)
     accepted[Cause.WEAR] &= ~grew("wear_used_ratio")
     return np.asarray(accepted & ~damaged & ~grew("spare_available_ratio", -1))
+
+
+def cost_groups(drives: Drives, settings: ReplacementSettings) -> list[tuple[Costs, Mask]]:
+    """Each drive is in the first group that it matches, or else in the last, which is for all."""
+    free, groups = np.ones(len(drives), np.bool_), []
+    for group in settings.groups:
+        members = free & matching(drives, group)
+        groups.append((Costs(*settings.terms(group)), members))
+        free = free & ~members
+    return [*groups, (Costs(*settings.terms()), free)]

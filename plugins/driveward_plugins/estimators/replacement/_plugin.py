@@ -1,8 +1,11 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from driveward.plugin import Estimator, Findings, Metric, Snapshot
-from driveward_plugins.estimators.replacement._settings import ReplacementSettings
+from driveward.plugin import AlertRule, Estimator, Findings, Inhibitor, Metric, Snapshot
+from driveward_plugins._alerts import FAILING, Alerts, drive_labels
+from driveward_plugins._forecasting.settings import ReplacementSettings
+from driveward_plugins._wording import date
 
 REPLACE_BY = Metric(
     "driveward_drive_replace_by_timestamp_seconds",
@@ -29,6 +32,27 @@ class ReplacementEstimator(Estimator):
     metrics = (REPLACE_BY, INTERVAL, CAUSE)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
-        from driveward_plugins.estimators.replacement._findings import advise
+        from driveward_plugins.estimators.replacement._assessment import advise
 
-        return advise(snapshot, results["risk"], results["wear"], self.settings)
+        found = advise(snapshot, results["risk"], results["wear"], self.settings)
+        calendar: Any = found.result
+        names, advice = snapshot.drives.name, calendar.advice
+        series = [
+            REPLACE_BY.series(advice.date, drive=names),
+            INTERVAL.series(advice.lower, drive=names, bound="lower"),
+            INTERVAL.series(advice.upper, drive=names, bound="upper"),
+            CAUSE.series(1, drive=names[list(calendar.why)], cause=calendar.causes),
+        ]
+        return replace(found, series=series)
+
+    @AlertRule(
+        "DrivewardReplacementDue",
+        inhibited_by=[FAILING, Inhibitor("DrivewardReplacementOverdue", equal="drive")],
+        needs=["replacement"],
+    )
+    def due(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        drives, dates = snapshot.drives, results["replacement"].advice.date
+        for row, why in results["replacement"].why.items():
+            if dates[row] <= snapshot.time + self.settings.notice.total_seconds():
+                what = f"{drives.name[row]} on {drives.host[row]} by {date(dates[row])}"
+                yield drive_labels(drives, row), f"Replace {what}. {why}"

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from driveward.plugin import Context, InputError, command, parse_hours
-from driveward_plugins.estimators.lifetime._options import subject_options
-from driveward_plugins.estimators.residual_life._plugin import ResidualLifeSettings
+from driveward_plugins._forecasting.subject_options import subject_options
+from driveward_plugins.estimators.residual_life._settings import ResidualLifeSettings
 
 
 @command(reads_history=True)
@@ -39,10 +39,10 @@ def residual_life(
     The residual life is the further time that gamma percent of the drives of an age outlast. The
     moments come from --moments, from FILES as for `fit`, or from the store's history.
     """
-    from driveward_plugins.estimators.lifetime._input import read_subjects
-    from driveward_plugins.estimators.lifetime.sample import SampleError
+    from driveward_plugins._forecasting.subjects import read_subjects
     from driveward_plugins.estimators.residual_life._views import Question, show
-    from driveward_plugins.estimators.residual_life.moments import Moments, estimate_moments
+    from driveward_reliability.lifetime.sample import SampleError
+    from driveward_reliability.residual_life.moments import Moments, estimate_moments
 
     settings = context.settings("residual_life", ResidualLifeSettings)
     surviving = _share("--gamma", settings.gamma_percent if gamma is None else gamma)

@@ -1,9 +1,9 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from pydantic import Field
-
-from driveward.plugin import Estimator, EstimatorSettings, Findings, Metric, Snapshot
+from driveward.plugin import Estimator, Findings, Metric, Snapshot
+from driveward_plugins.estimators.residual_life._settings import ResidualLifeSettings
 
 RESIDUAL_LIFE = Metric(
     "driveward_drive_residual_life_seconds",
@@ -21,18 +21,20 @@ GUARANTEE = Metric(
 )
 
 
-class ResidualLifeSettings(EstimatorSettings):
-    gamma_percent: float = Field(90.0, ge=1, le=99.9)
-    moments: int = Field(2, ge=1, le=8)
-    confidence_percent: float = Field(95.0, ge=50, le=99.9)
-
-
 class ResidualLifeEstimator(Estimator):
     settings: ResidualLifeSettings
     needs = ("risk", "wear")
     metrics = (RESIDUAL_LIFE, GUARANTEE)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
-        from driveward_plugins.estimators.residual_life._findings import assess
+        from driveward_plugins.estimators.residual_life._assessment import assess
 
-        return assess(snapshot, results["risk"], results["wear"], self.settings, self.checkpoint)
+        inputs = (results["risk"], results["wear"], self.settings, self.checkpoint)
+        lives, guarantees, found = assess(snapshot, *inputs)
+        series = [
+            metric.series(seconds, drive=each.drive, bound=bound)
+            for metric, figures in ((RESIDUAL_LIFE, lives), (GUARANTEE, guarantees))
+            for each in figures
+            for bound, seconds in zip(("lower", "estimate", "upper"), each.seconds, strict=True)
+        ]
+        return replace(found, series=series)

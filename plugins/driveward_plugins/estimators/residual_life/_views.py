@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import click
 
 from driveward.plugin import Context
-from driveward_plugins.estimators._wording import count
-from driveward_plugins.estimators.lifetime._input import Subject
-from driveward_plugins.estimators.residual_life import bounds
-from driveward_plugins.estimators.residual_life.bounds import Range
-from driveward_plugins.estimators.residual_life.moments import Moments
+from driveward_plugins._forecasting.subjects import Subject
+from driveward_plugins._wording import count
+from driveward_reliability.residual_life import bounds
+from driveward_reliability.residual_life.bounds import Range
+from driveward_reliability.residual_life.moments import Moments
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
-from driveward.plugin import Estimator, Findings, Metric, Snapshot
+from driveward.plugin import Estimator, Findings, Metric, Series, Snapshot
 
 PROBABILITY = Metric(
     "driveward_drive_failure_probability",
@@ -33,6 +34,18 @@ class RiskEstimator(Estimator):
     metrics = (PROBABILITY, INTERVAL, ESTIMATE_INFO, JUDGEMENT)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
-        from driveward_plugins.estimators.risk._findings import assess
+        from driveward_plugins.estimators.risk._assessment import assess
 
-        return assess(snapshot, results["lifetime"])
+        found = assess(snapshot, results["lifetime"])
+        return replace(found, series=[each for risks in found.figures for each in _series(risks)])
+
+
+def _series(risks: Any) -> Iterator[Series]:
+    for horizon, (lower, chance, upper) in risks.within.items():
+        yield PROBABILITY.series(chance, drive=risks.drive, horizon=horizon)
+        yield INTERVAL.series(lower, drive=risks.drive, horizon=horizon, bound="lower")
+        yield INTERVAL.series(upper, drive=risks.drive, horizon=horizon, bound="upper")
+    if risks.basis:  # A drive that has failed needs no estimate.
+        labels = {name: getattr(risks, name) for name in ESTIMATE_INFO.labels}
+        yield ESTIMATE_INFO.series(1, **labels)
+        yield JUDGEMENT.series(1, drive=risks.drive[risks.judgement])

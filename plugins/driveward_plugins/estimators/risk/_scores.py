@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from driveward.plugin import Context, Snapshot
-from driveward_plugins.estimators._horizons import calendar_year
-from driveward_plugins.estimators.lifetime._settings import LifetimeSettings
-from driveward_plugins.estimators.lifetime.forecast import forecast
-from driveward_plugins.estimators.lifetime.sample import Sample
-from driveward_plugins.estimators.risk._findings import flash_models
-from driveward_plugins.estimators.risk._forecaster import Forecaster
-from driveward_plugins.estimators.risk._reasons import explain
-from driveward_plugins.estimators.risk._trail import Trail
+from driveward_plugins._forecasting.cohorts import flash_models
+from driveward_plugins._forecasting.forecaster import Forecaster
+from driveward_plugins._forecasting.reasons import explain
+from driveward_plugins._forecasting.settings import LifetimeSettings
+from driveward_plugins._forecasting.signs import SignHistory
+from driveward_plugins._time import calendar_year
+from driveward_reliability.lifetime.forecast import forecast
+from driveward_reliability.lifetime.sample import Sample
 
 
 class Score(NamedTuple):
@@ -35,8 +35,11 @@ def score_files(context: Context, files: Sequence[Path], hours: float) -> list[S
     scores = list(map(Score, roster.serial.tolist(), roster.model_key.tolist()))
     for model, curve in forecaster.curves.items():
         rows = np.flatnonzero((roster.model_key == model) & np.isfinite(roster.age_hours))
-        view = forecaster.trail.now(roster, rows)
-        chance, marked = forecaster.chance(model, view, hours), forecaster.trail.marked(view)
+        view = forecaster.history.now(roster, rows)
+        chance, has_signs = (
+            forecaster.chance(model, view, hours),
+            forecaster.history.has_signs(view),
+        )
         weighing, guessed = forecaster.weighing(model, view), forecaster.is_judgement(model, view)
         signs = forecaster.sign_scores(model, view)
         for at, row in enumerate(rows.tolist()):
@@ -46,16 +49,18 @@ def score_files(context: Context, files: Sequence[Path], hours: float) -> list[S
                 upper=float(chance.upper[at]),
                 basis=curve.basis,
                 condition=str(weighing[at]),
-                reasons=list(explain(forecaster.trail, view, at, signs[at])) if marked[at] else [],
+                reasons=list(explain(forecaster.history, view, at, signs[at]))
+                if has_signs[at]
+                else [],
                 judgement=bool(guessed[at]),
             )
     return scores
 
 
 def _forecaster(context: Context, scored: Snapshot) -> Forecaster:
-    """What the store has learnt, with the files' own trail."""
-    trail, flash = Trail.of(scored), flash_models(scored)
-    learnt = Forecaster(trail, {})
+    """What the store has learnt, with the files' own history of signs."""
+    history, flash = SignHistory.of(scored), flash_models(scored)
+    learnt = Forecaster(history, {})
     if context.has_store:
         learnt = context.result("risk", context.snapshot())
     settings = context.settings("lifetime", LifetimeSettings)
@@ -67,4 +72,4 @@ def _forecaster(context: Context, scored: Snapshot) -> Forecaster:
         or forecast(Sample([]), settings.prior(model, past.kind, year))
         for model, past in scored.lifetimes.items()
     }
-    return Forecaster(trail, curves, flash | learnt.flash, tuning=learnt.tuning)
+    return Forecaster(history, curves, flash | learnt.flash, tuning=learnt.tuning)

@@ -1,45 +1,26 @@
 """Each model's demand for drives, day by day, with each slot starting from its present drive."""
 
 import math
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from driveward.plugin import DriveState, Snapshot, model_key
-from driveward_plugins.estimators._cohorts import in_state
-from driveward_plugins.estimators._columns import Rows
-from driveward_plugins.estimators._horizons import DAY_SECONDS
-from driveward_plugins.estimators.lifetime.reference import HOURS_A_YEAR
-from driveward_plugins.estimators.lifetime.sample import Floats
-from driveward_plugins.estimators.replacement._dates import Advice
-from driveward_plugins.estimators.replacement._rule import Costs, replacement_ages
-from driveward_plugins.estimators.risk._forecaster import Forecaster
-from driveward_plugins.estimators.risk._trail import View
-from driveward_plugins.estimators.spares._plugin import HORIZON_DAYS, SparesSettings
-from driveward_plugins.estimators.spares.renewal import solve_renewal, stock_for
+from driveward_plugins._forecasting.cohorts import in_state
+from driveward_plugins._forecasting.forecaster import Forecaster
+from driveward_plugins._forecasting.replacement_rule import Costs, replacement_ages
+from driveward_plugins._forecasting.results import Advice, Demand
+from driveward_plugins._forecasting.signs import View
+from driveward_plugins._time import DAY_SECONDS
+from driveward_plugins.estimators.spares._settings import HORIZON_DAYS, SparesSettings
+from driveward_reliability._columns import Floats, Rows
+from driveward_reliability.lifetime.prior import HOURS_A_YEAR
+from driveward_reliability.renewal import solve_renewal, stock_for
 
 _DAYS = 365
 _KNOTS = np.array([0, 7, 30, 60, 90, 180, 270, _DAYS])
 _UNKNOWN_AGE = 3 * HOURS_A_YEAR
 _Z_95 = 1.96
-
-
-@dataclass(frozen=True)
-class Demand:
-    """`failures` and `planned` have an entry for each of `HORIZON_DAYS`."""
-
-    model: str
-    slots: int
-    basis: str
-    failures: list[float]
-    planned: list[float]
-    needed: int
-    on_hand: int | None
-
-    @property
-    def order(self) -> int:
-        return max(0, self.needed - (self.on_hand or 0))
 
 
 def forecast_demand(
@@ -85,7 +66,7 @@ def _view(forecaster: Forecaster, snapshot: Snapshot, rows: Rows) -> View:
     ages = snapshot.drives.age_hours[rows]
     known = ages[np.isfinite(ages)]
     ages = np.nan_to_num(ages, nan=known.mean() if len(known) else _UNKNOWN_AGE)
-    return forecaster.trail.at(snapshot.drives.id[rows], ages)
+    return forecaster.history.at(snapshot.drives.id[rows], ages)
 
 
 def _by_day(

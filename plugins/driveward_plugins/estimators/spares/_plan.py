@@ -5,17 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from driveward.plugin import Context, Snapshot
-from driveward_plugins.estimators import _wording as wording
-from driveward_plugins.estimators.durability._layouts import Layout, layouts
-from driveward_plugins.estimators.durability._plugin import DurabilitySettings
-from driveward_plugins.estimators.policy._findings import UnitAdvice
-from driveward_plugins.estimators.policy._plugin import PolicySettings
-from driveward_plugins.estimators.replacement._dates import Cause
-from driveward_plugins.estimators.replacement._findings import Calendar
-from driveward_plugins.estimators.spares._demand import Demand
-from driveward_plugins.estimators.spares._plugin import HORIZON_DAYS
-from driveward_plugins.estimators.spares._turns import take_turns
+from driveward.plugin import Context, Settings, Snapshot
+from driveward_plugins import _wording as wording
+from driveward_plugins._forecasting.layouts import Layout, layouts
+from driveward_plugins._forecasting.results import Calendar, Cause, Demand, UnitAdvice
+from driveward_plugins._forecasting.settings import DurabilitySettings
+from driveward_plugins._time import DAY_SECONDS
+from driveward_plugins.estimators.spares._settings import HORIZON_DAYS, SparesSettings
+from driveward_plugins.estimators.spares._stagger import stagger
 
 Line = dict[str, Any]
 
@@ -27,8 +24,7 @@ def make_plan(context: Context, hours: float) -> list[Line]:
     until, (calendar, demands) = snapshot.time + hours * 3600, context.result("spares", snapshot)
     durability = context.settings("durability", DurabilitySettings)
     lines = list(drive_lines(snapshot, calendar, list(layouts(snapshot, durability)), until))
-    policy = context.settings("policy", PolicySettings)
-    if policy.enabled and policy.groups:
+    if context.settings("policy", Settings).enabled:
         lines += unit_lines(snapshot, context.result("policy", snapshot), until)
     return [*map(_dated, lines), *(order_line(snapshot, demand) for demand in demands)]
 
@@ -52,18 +48,16 @@ def drive_lines(
     order = np.lexsort(
         (advice.cause, advice.cause != Cause.FAILED, advice.date.clip(snapshot.time))
     )
-    for turn in take_turns(
-        snapshot, arrays, order[advice.date[order] <= until].tolist(), advice.date
-    ):
-        row, why = turn.row, calendar.why[turn.row]
-        why += " Its array has no redundancy left." * turn.urgent
-        why += f" Wait until {turn.after} has rebuilt." * bool(turn.after)
+    for day in stagger(snapshot, arrays, order[advice.date[order] <= until].tolist(), advice.date):
+        row, why = day.row, calendar.why[day.row]
+        why += " Its array has no redundancy left." * day.urgent
+        why += f" Wait until {day.after} has rebuilt." * bool(day.after)
         past = snapshot.lifetimes.get(drives.model_key[row])
         yield {
             "type": "drive",
             "name": str(drives.name[row]),
             "replace_by": advice.date[row],
-            "replace_on": turn.time,
+            "replace_on": day.time,
             "earliest": advice.lower[row],
             "latest": advice.upper[row],
             "host": str(drives.host[row]),
@@ -71,7 +65,7 @@ def drive_lines(
             "model": str(drives.model_key[row]),
             "serial": str(drives.serial[row]),
             "cause": Cause(advice.cause[row]).name.lower(),
-            "arrays": turn.arrays,
+            "arrays": day.arrays,
             "why": why,
             "simulated": bool(past and past.simulated),
         }
@@ -104,3 +98,35 @@ def _dated(line: Line) -> Line:
 
 def _date(time: float) -> str | None:
     return wording.date(time) if np.isfinite(time) else None
+
+
+# The API's keys, and those of the plan's lines. The API says of a drive what `drives` says.
+_REPLACEMENT_KEYS = {
+    **{key: key for key in ("name", "type", "replace_on", "replace_by")},
+    **{"replace_by_lower": "earliest", "replace_by_upper": "latest", "model_key": "model"},
+    **{key: key for key in ("host", "device", "serial", "arrays", "cause", "why", "simulated")},
+}
+_SPARE_KEYS = (
+    *("slots", "basis", "needed", "on_hand", "order", "simulated"),
+    *(f"{what}_{days}d" for what in ("failures", "planned") for days in HORIZON_DAYS),
+)
+
+
+def replacement_rows(
+    snapshot: Snapshot, calendar: Calendar, layouts: list[Layout], units: Iterable[UnitAdvice]
+) -> list[Line]:
+    until = snapshot.time + max(HORIZON_DAYS) * DAY_SECONDS
+    lines = [*drive_lines(snapshot, calendar, layouts, until), *unit_lines(snapshot, units, until)]
+    return [{key: line.get(its) for key, its in _REPLACEMENT_KEYS.items()} for line in lines]
+
+
+def spare_rows(snapshot: Snapshot, demands: list[Demand], settings: SparesSettings) -> list[Line]:
+    return [
+        {
+            "model_key": line["model"],
+            **{key: line[key] for key in _SPARE_KEYS},
+            "lead_time_seconds": settings.lead_time.total_seconds(),
+            "service_level": settings.service_level_percent / 100,
+        }
+        for line in (order_line(snapshot, demand) for demand in demands)
+    ]

@@ -1,12 +1,8 @@
 from collections.abc import Mapping
-from datetime import timedelta
 from typing import Any
 
-from pydantic import Field, NonNegativeInt
-
-from driveward.plugin import Duration, Estimator, EstimatorSettings, Findings, Metric, Snapshot
-
-HORIZON_DAYS = (30, 90, 365)
+from driveward.plugin import Estimator, Findings, Metric, Snapshot
+from driveward_plugins.estimators.spares._settings import HORIZON_DAYS, SparesSettings
 
 FAILURES = Metric(
     "driveward_model_expected_failures",
@@ -28,12 +24,6 @@ ON_HAND = Metric(
 )
 
 
-class SparesSettings(EstimatorSettings):
-    lead_time: Duration = Field(timedelta(days=30), le=timedelta(days=365.25))
-    service_level_percent: float = Field(95.0, ge=50, le=99.99)
-    on_hand: dict[str, NonNegativeInt] = Field(default_factory=dict)
-
-
 class SparesEstimator(Estimator):
     """Its result is private to the built-in estimators."""
 
@@ -44,7 +34,7 @@ class SparesEstimator(Estimator):
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.estimators.spares._demand import forecast_demand
-        from driveward_plugins.estimators.spares._tables import replacement_rows, spare_rows
+        from driveward_plugins.estimators.spares._plan import replacement_rows, spare_rows
 
         calendar = results["replacement"]
         demands = forecast_demand(snapshot, results["risk"], calendar.advice, self.settings)
@@ -63,6 +53,6 @@ class SparesEstimator(Estimator):
         if "durability" in results:
             units = results.get("policy") or ()
             tables["replacements"] = replacement_rows(
-                snapshot, calendar, results["durability"], units
+                snapshot, calendar, results["durability"].layouts, units
             )
         return Findings(series=series, tables=tables, result=(calendar, demands))

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import click
 
 from driveward.plugin import Context
-from driveward_plugins.estimators import _wording as wording
+from driveward_plugins import _wording as wording
 from driveward_plugins.estimators.spares._plan import Line
-from driveward_plugins.estimators.spares._plugin import HORIZON_DAYS, SparesSettings
+from driveward_plugins.estimators.spares._settings import HORIZON_DAYS, SparesSettings
 
 _CSV_COLUMNS = (
     *("type", "name", "replace_on", "replace_by", "earliest", "latest", "host", "device"),

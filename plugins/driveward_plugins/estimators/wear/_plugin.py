@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from driveward.plugin import Estimator, Findings, Metric, Snapshot
@@ -17,6 +18,9 @@ class WearEstimator(Estimator):
     metrics = (WEAR_OUT,)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
-        from driveward_plugins.estimators.wear._findings import assess
+        from driveward_plugins.estimators.wear._assessment import assess
 
-        return assess(snapshot)
+        found, names = assess(snapshot), snapshot.drives.name
+        dates: Any = found.result
+        series = [WEAR_OUT.series(v, drive=names, bound=b) for b, v in dates._asdict().items()]
+        return replace(found, series=series)

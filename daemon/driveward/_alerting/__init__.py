@@ -1,0 +1,1 @@
+"""Deciding which alerts fire, and the core's own rules."""

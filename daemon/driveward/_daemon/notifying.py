@@ -1,0 +1,63 @@
+"""Calling each notifier: after each round, once a minute, and sooner after it has failed."""
+
+import math
+import time
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from driveward._contract import Notifier
+from driveward._daemon.alerting import Alerting
+from driveward._daemon.collecting import Collecting
+from driveward._daemon.runner import Runner
+from driveward._registry import Setup
+
+_FIRST_RETRY_SECONDS, _LONGEST_PAUSE_SECONDS = 2.0, 60.0
+
+
+class _LastCall(NamedTuple):
+    """`retry_seconds` is zero unless it failed."""
+
+    round_time: float | None = None
+    retry_seconds: float = 0.0
+    next_at: float = -math.inf
+
+
+class Notifying:
+    def __init__(
+        self,
+        setup: Setup,
+        runners: Mapping[str, Runner[Notifier]],
+        collecting: Collecting,
+        alerting: Alerting,
+    ) -> None:
+        self.runners, self.alerting = runners, alerting
+        self._setup, self._collecting = setup, collecting
+        self._calls: dict[str, _LastCall] = {}
+
+    def run(self, name: str) -> None:
+        call, published = self._calls.get(name, _LastCall()), self._collecting.writer.published
+        has_news = call.round_time != (published.round and published.round.time)
+        if not has_news and time.monotonic() < call.next_at:
+            return
+        with self.alerting.lock:  # So that no notifier's thread brings back an older round.
+            last, waiting = published.round, self.runners.keys() - {*self._calls}
+            waiting |= self._collecting.yet_to_run
+            alerts = self.alerting.firing(
+                last, self._setup, faults=published.faults, yet_to_run=waiting, now=time.time()
+            )
+
+        def send(notifier: Notifier) -> None:
+            notifier.checkpoint = self.alerting.checkpoints.read(name)
+            try:
+                notifier.notify(alerts)
+            finally:
+                self.alerting.checkpoints.write(name, notifier.checkpoint)
+
+        outcome, error = self.runners[name].attempt(send, self._collecting.cancel)
+        published.post_outcomes({name: outcome})
+        retry = min(2 * call.retry_seconds or _FIRST_RETRY_SECONDS, _LONGEST_PAUSE_SECONDS)
+        self._calls[name] = _LastCall(
+            round_time=last.time if last else None,
+            retry_seconds=retry if error else 0.0,
+            next_at=time.monotonic() + (retry if error else _LONGEST_PAUSE_SECONDS),
+        )

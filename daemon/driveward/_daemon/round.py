@@ -1,0 +1,183 @@
+"""One round of the estimators: from the store to everything that is published of it."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from driveward._alerting.own_rules import fleet_alerts
+from driveward._config.model import Config
+from driveward._contract import Estimator
+from driveward._daemon.outcome import Outcome
+from driveward._errors import StoreError
+from driveward._estimation import RoundResults
+from driveward._metrics.exposition import Exposition
+from driveward._metrics.fleet_samples import array_samples, drive_samples, track_record_samples
+from driveward._metrics.samples import Samples, only_of
+from driveward._metrics.text_format import render_parts
+from driveward._model.alerts import Alert
+from driveward._model.arrays import ArrayState, WatchedArray
+from driveward._model.snapshot import Snapshot
+from driveward._model.status import DriveStatus, column
+from driveward._model.track_record import TrackRecord
+from driveward._registry import Installed
+from driveward._report.arrays import array_tables
+from driveward._report.drives import at_risk, drive_table
+from driveward._report.file import Summary, save_report
+from driveward._report.tables import Table
+from driveward._store.database import open_store, reading, revision
+from driveward._store.snapshot.fleet import read_fleet
+from driveward._store.tables import arrays, checkpoints, forecasts
+from driveward._text import Texts
+
+CORE = ""
+"""The key of the core's own alerts, beside those of the estimators."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`yet_to_run` are the collectors that have not reported since the daemon started.
+
+    What the store has of their drives may be long out of date, and is not published.
+    """
+
+    config: Config
+    store_dir: Path
+    report_dir: Path
+    estimators: Sequence[str]
+    yet_to_run: frozenset[str] = frozenset()
+    failed: Mapping[str, Outcome] = field(default_factory=dict)
+
+    def without(self, faults: Mapping[str, Outcome]) -> "Request":
+        rest = [name for name in self.estimators if name not in faults]
+        return replace(self, estimators=rest, failed={**self.failed, **faults})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round:
+    """Plain values only: the daemon takes it from the worker without loading numpy.
+
+    `new_dates` has the replacement dates that differ from those last published, by drive id.
+    `new_forecasts` has the 30-day risks that are due to go into the track record.
+    The drives and the other tables are in the report's file, unless there is a `report_error`.
+    """
+
+    time: float
+    revision: int
+    yet_to_run: frozenset[str]
+    metrics: Exposition
+    report_error: str
+    new_dates: Mapping[int, float | None]
+    new_forecasts: Mapping[int, float]
+    checkpoints: Mapping[str, str]
+    alerts: Mapping[str, list[Alert]]
+    unreadable_arrays: Collection[str]
+    outcomes: Mapping[str, Outcome]
+
+
+class _Inputs(NamedTuple):
+    """What a round reads of the store, in one transaction."""
+
+    revision: int
+    fleet: list[DriveStatus]
+    arrays: list[WatchedArray]
+    checkpoints: dict[str, str]
+    track_record: TrackRecord | None
+    foretold: set[int]
+    snapshot: Snapshot | None
+
+
+def run_round(
+    request: Request,
+    estimators: Sequence[Installed[Estimator]],
+    announce: Callable[[str | None], None] = lambda name: None,
+) -> Round:
+    """`announce` is told which estimator starts, and None once the last one is done."""
+    stored = _read(request, [plugin.name for plugin in estimators], now := time.time())
+    results, outcomes = RoundResults(Texts((d.name, d.name) for d in stored.fleet)), {}
+    results.alerts[CORE] = list(fleet_alerts(stored.fleet, stored.arrays))
+    for plugin in estimators:
+        assert stored.snapshot is not None
+        announce(plugin.name)
+        started = time.monotonic()
+        try:
+            results.add(plugin, stored.snapshot, stored.checkpoints[plugin.name])
+            outcomes[plugin.name] = Outcome(time.monotonic() - started)
+        except Exception as error:  # noqa: BLE001 - it costs only this plugin's output
+            outcomes[plugin.name] = Outcome.of_error(error, time.monotonic() - started)
+    announce(None)
+
+    figures = results.figures
+    drives = drive_table(stored.fleet, stored.arrays, figures, results.reasons, results.notes)
+    # Nothing is forgotten for want of an estimator, or while a drive is away.
+    serving = [drive for drive in stored.fleet if drive.current and not drive.failure]
+    dates, risks = figures.by_name("replace_by"), figures.by_name("failure_probability_30d")
+    advised = [(d, dates.get(d.name)) for d in serving] if "replace_by" in figures.parts else []
+    return Round(
+        time=now,
+        revision=stored.revision,
+        yet_to_run=request.yet_to_run,
+        report_error=_save_report(request.report_dir, now, stored, results, drives),
+        metrics=_render(stored, results, drives if request.config.drive_series != "all" else None),
+        checkpoints=results.checkpoints,
+        new_dates={drive.id: date for drive, date in advised if date != drive.last_advised},
+        new_forecasts={
+            d.id: risks[d.name] for d in serving if d.name in risks and d.id not in stored.foretold
+        },
+        alerts=results.alerts,
+        unreadable_arrays={a.name for a in stored.arrays if a.array.state is ArrayState.UNREADABLE},
+        outcomes={**request.failed, **outcomes},
+    )
+
+
+def _read(request: Request, estimators: Sequence[str], now: float) -> _Inputs:
+    host, hidden, snapshot = request.config.host, request.yet_to_run, None
+    retired_since = now - request.config.show_retired_for.total_seconds()
+    with open_store(request.store_dir) as db, reading(db):
+        fleet = read_fleet(db, host=host, retired_since=retired_since, yet_to_run=hidden)
+        if estimators:
+            from driveward._store.snapshot.take import take_snapshot  # It loads numpy.
+
+            snapshot = take_snapshot(db, fleet, now, host=host, yet_to_run=hidden)
+        return _Inputs(
+            revision=revision(db),
+            fleet=fleet,
+            arrays=arrays.read_all(db, host=host, yet_to_run=hidden),
+            checkpoints={name: checkpoints.read(db, name) for name in estimators},
+            track_record=forecasts.track_record(db),
+            foretold=forecasts.still_open(db, now),
+            snapshot=snapshot,
+        )
+
+
+def _save_report(
+    folder: Path, now: float, stored: _Inputs, results: RoundResults, drives: Table
+) -> str:
+    """Returns the error, if any. The metrics and the alerts do without the report."""
+    summary = Summary(
+        time=now,
+        revision=stored.revision,
+        states=dict(Counter(column(stored.fleet, "state"))),
+        simulated=sum(column(stored.fleet, "simulated")),
+        track_record=asdict(stored.track_record) if stored.track_record else None,
+        columns=list(results.figures.added.values()),
+    )
+    names = {drive.id: drive.name for drive in stored.fleet}
+    own = array_tables(stored.arrays, names, results.figures, simulated=summary.simulated > 0)
+    try:
+        save_report(folder, summary, {"drives": drives, **own, **results.tables})
+    except StoreError as error:
+        return str(error)
+    return ""
+
+
+def _render(stored: _Inputs, results: RoundResults, only_at_risk: Table | None) -> Exposition:
+    shown, names = stored.fleet, {drive.id: drive.name for drive in stored.fleet}
+    samples: Samples = {**array_samples(stored.arrays, names), **results.samples}
+    if only_at_risk:
+        chosen = at_risk(only_at_risk)
+        shown, samples = [d for d in shown if d.name in chosen], only_of(chosen, samples)
+    every = {**drive_samples(shown), **samples, **track_record_samples(stored.track_record)}
+    return Exposition().extended(render_parts(every))

@@ -1,0 +1,1 @@
+"""From checked samples to the text of /metrics."""

@@ -1,0 +1,104 @@
+"""What the store knows of each drive and array, as metrics."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import cast
+
+from driveward._durations import HOUR
+from driveward._metrics.samples import Block, Labels, Samples, from_rows
+from driveward._model import core_metrics as core
+from driveward._model.arrays import WatchedArray, member_rows
+from driveward._model.counters import COUNTER_METRICS
+from driveward._model.findings import Metric
+from driveward._model.observations import DriveState
+from driveward._model.status import DriveStatus, column, counter_columns
+from driveward._model.track_record import TrackRecord
+
+_TEMPERATURE = "temperature_celsius"
+
+
+def drive_samples(fleet: Sequence[DriveStatus]) -> Samples:
+    names, ones = column(fleet, "name"), [1.0] * len(fleet)
+    info = [column(fleet, key) for key in ("host", "device", "model", "serial", "kind")]
+    current = [drive for drive in fleet if drive.current]
+    eventful = [d for d in fleet if d.failure or d.replacement or d.acknowledgement or d.incidents]
+    current_names = column(current, "name")
+    ages = [None if hours is None else hours * HOUR for hours in column(current, "age_hours")]
+    return {
+        core.DRIVE_INFO: [Block(ones, [names, *info])],
+        core.DRIVE_STATE: [Block(ones, [names, column(fleet, "state")])],
+        core.DRIVE_SIMULATED: [Block(ones, [names]).only(column(fleet, "simulated"))],
+        core.DRIVE_WEAK_IDENTITY: [Block(ones, [names]).only(column(fleet, "weak_identity"))],
+        core.DRIVE_READ_AT: _known(names, column(fleet, "read_at")),
+        core.DRIVE_HEALTH_PASSED: _known(current_names, column(current, "health_passed")),
+        core.DRIVE_AGE: _known(current_names, ages),
+        **_events(eventful),
+        **_counters(current, current_names),
+    }
+
+
+def track_record_samples(record: TrackRecord | None) -> Samples:
+    tallies = {"all": record.all, "high_risk": record.high_risk} if record else {}
+    return {
+        core.FAILURES_FORETOLD: from_rows({(k,): each.foretold for k, each in tallies.items()}),
+        core.FAILURES_OBSERVED: from_rows({(k,): each.observed for k, each in tallies.items()}),
+    }
+
+
+def _events(fleet: Sequence[DriveStatus]) -> Samples:
+    return {
+        core.DRIVE_EVENT: from_rows(
+            {
+                (d.name, event.kind): d.watched_since if event.time is None else event.time
+                for d in fleet
+                for event in (d.failure, d.replacement, d.acknowledgement)
+                if event
+            }
+        ),
+        core.DRIVE_FAILURE_AGE: from_rows(
+            {
+                (d.name,): d.failure.age_hours * HOUR
+                for d in fleet
+                if d.failure and d.failure.age_hours is not None
+            }
+        ),
+        core.DRIVE_INCIDENTS: from_rows(
+            {(d.name, kind): count.total for d in fleet for kind, count in d.incidents.items()}
+        ),
+    }
+
+
+def _counters(current: Sequence[DriveStatus], names: list[str]) -> Samples:
+    counters = dict(counter_columns(column(current, "counters"), among=COUNTER_METRICS))
+    if _TEMPERATURE in counters:  # A sleeping drive's counters stand still, but it cools down.
+        counters[_TEMPERATURE] = [
+            None if presence is DriveState.ASLEEP else celsius
+            for presence, celsius in zip(
+                column(current, "presence"), counters[_TEMPERATURE], strict=True
+            )
+        ]
+    return {COUNTER_METRICS[name]: _known(names, values) for name, values in counters.items()}
+
+
+def _known(names: list[str], values: Sequence[float | None]) -> list[Block]:
+    block = Block(cast(Sequence[float], values), [names])
+    return [block.only([value is not None for value in values])]
+
+
+def array_samples(arrays: Iterable[WatchedArray], names: Mapping[int, str]) -> Samples:
+    """`names` are the drives', by id."""
+    samples: dict[Metric, dict[Labels, float]] = defaultdict(dict)
+    for watched in arrays:
+        name, array = watched.name, watched.array
+        samples[core.ARRAY_INFO][name, array.host, array.kind, array.level] = 1
+        samples[core.ARRAY_STATE][name, array.state.value] = 1
+        if array.redundancy_left is None:
+            continue
+        samples[core.ARRAY_REDUNDANCY][(name,)] = array.redundancy_left
+        samples[core.ARRAY_SPARES][(name,)] = array.spares
+        if array.activity:
+            samples[core.ARRAY_PROGRESS][name, array.activity] = array.progress or 0.0
+        for member in member_rows(watched, names):
+            labels = (member[label] for label in core.ARRAY_MEMBER.labels[1:])
+            samples[core.ARRAY_MEMBER][name, *labels] = 1
+    return {metric: from_rows(rows) for metric, rows in samples.items()}

@@ -1,0 +1,1 @@
+"""Turning observations and imported history into rows."""

@@ -1,0 +1,150 @@
+"""Turning a collector's round of polls into states, service and events."""
+
+import logging
+from collections.abc import Collection, Sequence
+from sqlite3 import Connection
+
+from driveward._durations import DAY
+from driveward._model.observations import DriveState, NoReading, Poll, Reading
+from driveward._model.status import EventKind, Witness
+from driveward._store.ingest.identity import identify
+from driveward._store.tables import conditions, drives, events, readings, spans, watched
+from driveward._store.tables.watched import Watch
+
+log = logging.getLogger("driveward")
+
+# After a longer silence, the drives that failed meanwhile may be gone and forgotten. Counting
+# that time for the survivors alone would flatter their model.
+_LONGEST_SILENCE = 31 * DAY
+_ENDS = (EventKind.FAILURE, EventKind.REPLACEMENT)
+
+
+def record_census(
+    db: Connection,
+    collector: str,
+    polls: Sequence[Poll],
+    *,
+    now: float,
+    problem: str = "",
+    simulated: bool = False,
+) -> None:
+    """With a `problem`, the round was cut short, and a drive's absence from it proves nothing."""
+    watches = watched.load_all(db) if polls else watched.load_all(db, collector=collector)
+    found = identify(db, polls, watches, now=now, simulated=simulated)
+    for drive, its_polls in found.items():
+        before = watches.get(drive) or Watch(drive=drive, collector=collector, watched_since=now)
+        _save(db, before, _seen(db, before._replace(collector=collector), its_polls, now))
+    heard = {"", *(poll.host for poll in polls)}
+    for watch in watches.values():
+        if watch.collector == collector and watch.drive not in found:
+            dark = "" if watch.host in heard else "its host is not reporting"
+            _not_seen(db, watch, problem or dark)
+
+
+def record_unwatched(db: Connection, collectors: Collection[str]) -> None:
+    """Drives must not keep their last state once their collector is no longer among these."""
+    for (gone,) in db.execute("SELECT DISTINCT collector FROM watched").fetchall():
+        if gone not in collectors:
+            for watch in watched.load_all(db, collector=gone).values():
+                _not_seen(db, watch, f"the {gone} collector is not running")
+
+
+def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> Watch:
+    best = min(polls, key=_rank)
+    paths = {poll.device: poll.location for poll in (best, *polls)}
+    watch = before._replace(host=best.host, paths=paths)
+    if best.drive:
+        drives.describe(db, watch.drive, best.drive)
+    if isinstance(best, NoReading):
+        presence = DriveState.ASLEEP if best.asleep else DriveState.UNREADABLE
+        return watch._replace(presence=presence, problem=best.reason)
+
+    watch = watch.past_clock_step(best, now).aged(best.power_on_hours, now)
+    watch = watch._replace(
+        presence=DriveState.ASLEEP if best.asleep else DriveState.ACTIVE,
+        problem="",
+        read_at=now,
+        health_passed=best.health_passed,
+        reasons=best.reasons,
+        counters=best.counters,
+    )
+    readings.add(db, watch.drive, now, best.counters)
+    if watch.age_hours is not None:
+        conditions.add(db, watch.drive, watch.age_hours, conditions.encode(best.counters))
+    _add_service(db, before, watch, now)
+    _weigh_verdict(db, before, watch, now)
+    return watch
+
+
+def _rank(poll: Poll) -> int:
+    """Of several paths to a drive, the one with the most to say comes first."""
+    if isinstance(poll, Reading):
+        return {False: 0, True: 1, None: 2}[poll.health_passed]
+    return 3 if poll.asleep else 4
+
+
+def _add_service(db: Connection, before: Watch, after: Watch, now: float) -> None:
+    if after.age_hours is None:
+        return
+    entry = after.age_hours
+    if before.age_hours is not None and before.aged_at is not None:
+        unbroken = before.presence is DriveState.ASLEEP or now - before.aged_at <= _LONGEST_SILENCE
+        entry = min(entry, before.age_hours) if unbroken else entry
+    spans.add(db, after.drive, [(entry, after.age_hours)])
+
+
+def _weigh_verdict(db: Connection, before: Watch, after: Watch, now: float) -> None:
+    drive, standing = after.drive, events.standing(db, after.drive)
+    if after.health_passed is False and all(e.kind is not EventKind.FAILURE for e in standing):
+        note = "; ".join(after.reasons)
+        events.add(
+            db,
+            drive,
+            EventKind.FAILURE,
+            Witness.DRIVE,
+            time=now,
+            age_hours=after.age_hours,
+            note=note,
+        )
+    if not after.health_passed:
+        return
+    # A drive can say "passed" while it dies. While it stays in place, it can take back only its
+    # own word, and not the operator's.
+    for event in standing:
+        if event.kind not in _ENDS or event.witness is Witness.HOST:
+            continue
+        if before.presence is DriveState.MISSING:
+            events.withdraw(db, drive, event, Witness.DRIVE, time=now, note="it came back healthy")
+        elif event.witness is Witness.DRIVE:
+            events.withdraw(db, drive, event, Witness.DRIVE, time=now, note="its verdict cleared")
+
+
+def _not_seen(db: Connection, watch: Watch, problem: str) -> None:
+    if watch.presence is DriveState.MISSING:
+        return
+    if problem:
+        _save(db, watch, watch._replace(presence=DriveState.UNREADABLE, problem=problem))
+    elif not _forget_unidentified(db, watch):
+        _save(db, watch, watch._replace(presence=DriveState.MISSING, problem=""))
+
+
+def _forget_unidentified(db: Connection, watch: Watch) -> bool:
+    """A device that never said who it was stood in for a drive, and is not one to be missed."""
+    query = "SELECT model || serial FROM drives WHERE id = ?"
+    named = db.execute(query, [watch.drive]).fetchone()[0]
+    if named or watch.read_at is not None or events.of_drive(db, watch.drive):
+        return False
+    db.execute("DELETE FROM watched WHERE drive = ?", [watch.drive])
+    db.execute("DELETE FROM drives WHERE id = ?", [watch.drive])
+    return True
+
+
+def _save(db: Connection, before: Watch, after: Watch) -> None:
+    if after == before:
+        return
+    watched.save(db, after)
+    troubled = (DriveState.UNREADABLE, DriveState.MISSING)
+    if after.presence is not before.presence and after.presence in troubled:
+        name = db.execute("SELECT name FROM drives WHERE id = ?", [after.drive]).fetchone()[0]
+        cause = f": {after.problem}" if after.problem else ""
+        log.warning("%s at %s is %s%s", name, ", ".join(after.paths), after.presence, cause)

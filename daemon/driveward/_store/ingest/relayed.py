@@ -1,0 +1,68 @@
+"""Keeping a hub's events the same as those on a drive's own host."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from sqlite3 import Connection
+
+from driveward._model.counters import CONDITION_COUNTERS
+from driveward._model.observations import Relayed
+from driveward._model.status import Event, EventKind, Witness
+from driveward._store.tables import drives, events, spans, watched
+
+
+def record(db: Connection, relayed: Sequence[Relayed], now: float) -> None:
+    query = """SELECT serial FROM standing_events JOIN drives ON drives.id = drive
+               WHERE witness = 'host'"""
+    eventful = {row["serial"].upper() for row in db.execute(query)} if relayed else set()
+    for told in relayed:
+        times = {
+            EventKind.FAILURE: told.failed_at,
+            EventKind.REPLACEMENT: told.replaced_at,
+            EventKind.ACKNOWLEDGEMENT: told.acknowledged_at,
+        }
+        if any(times.values()) or told.drive.serial.upper() in eventful:
+            for row in drives.namesakes(db, told.drive)[:1]:
+                if not row["weak_identity"]:
+                    _mirror(db, row["id"], times, told.failure_age_hours, now)
+
+
+def _mirror(
+    db: Connection, drive: int, times: dict[EventKind, float | None], age: float | None, now: float
+) -> None:
+    standing: dict[EventKind, list[Event]] = defaultdict(list)
+    for event in events.standing(db, drive):
+        if event.witness is Witness.HOST and event.time != times[event.kind]:
+            events.withdraw(db, drive, event, Witness.HOST, time=now, note="its host took it back")
+        else:
+            standing[event.kind].append(event)
+
+    past = events.of_drive(db, drive)
+    corrected = {event.withdraws for event in past if event.witness is Witness.OPERATOR}
+    overruled = {(event.kind, event.time) for event in past if event.id in corrected}
+    for kind, time in times.items():
+        if time is None or (kind, time) in overruled:
+            continue
+        if kind is EventKind.ACKNOWLEDGEMENT:
+            if all(event.time != time for event in standing[kind]):
+                _acknowledge(db, drive, time)
+        elif not standing[kind]:
+            last, at = spans.last_age(db, drive), age if kind is EventKind.FAILURE else None
+            if at is not None and last is not None and at > last:
+                spans.add(db, drive, [(last, at)])
+            events.add(db, drive, kind, Witness.HOST, time=time, age_hours=at)
+
+
+def _acknowledge(db: Connection, drive: int, time: float) -> None:
+    """With the counters of that time, or the earliest that are known."""
+    history = {
+        name: value
+        for name, value, _ in db.execute(
+            """SELECT counter, value, max(time) FROM readings WHERE drive = ? AND time <= ?
+               GROUP BY counter""",
+            [drive, time],
+        )
+    }
+    watch = watched.load(db, drive)
+    counters = {**(watch.counters if watch else {}), **history}
+    accepted = {name: counters[name] for name in CONDITION_COUNTERS if name in counters}
+    events.add(db, drive, EventKind.ACKNOWLEDGEMENT, Witness.HOST, time=time, counters=accepted)

@@ -1,0 +1,1 @@
+"""The SQL, with one module for each table."""

@@ -1,0 +1,1 @@
+"""The parsers that collectors, importers and `inspect` share."""

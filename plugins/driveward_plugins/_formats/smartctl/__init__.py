@@ -1,0 +1,1 @@
+"""smartctl's output, as JSON and as text."""

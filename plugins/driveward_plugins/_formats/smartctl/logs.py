@@ -1,0 +1,62 @@
+"""The drive's own logs of errors and of self-tests."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from driveward_plugins._formats.smartctl.document import Counter, Node
+
+_PASSED = ("Completed", "Completed without error")
+_FAILED = re.compile(r"^(?:Completed[:,]|Failed|Fatal)")
+_SCSI_LOG_LENGTH = 20
+
+
+class _SelfTest(NamedTuple):
+    name: str
+    result: str
+    hours: float | None
+
+    @property
+    def failed(self) -> bool:
+        return _FAILED.match(self.result) is not None
+
+
+def log_counters(document: Node) -> Iterator[Counter]:
+    for log in ("summary", "extended"):
+        yield "error_log_entries", document["ata_smart_error_log"][log]["count"].number
+    nvme = document["nvme_smart_health_information_log"]
+    yield "error_log_entries", nvme["num_err_log_entries"].number
+    if latest := _latest_self_test(document):
+        yield "self_test_failed", latest.failed
+
+
+def self_test_reasons(document: Node) -> list[str]:
+    """One unreadable sector fails a self-test, so this is a warning and not a verdict."""
+    test = _latest_self_test(document)
+    if not test or not test.failed:
+        return []
+    when = "" if test.hours is None else f", logged at hour {test.hours:,.0f}"
+    return [f"its latest self-test failed ({test.name}{when}): {test.result}"]
+
+
+def _latest_self_test(document: Node) -> _SelfTest | None:
+    """One that was aborted or still runs says nothing, and hides no earlier result."""
+    ended = (test for test in _self_tests(document) if test.failed or test.result in _PASSED)
+    return next(ended, None)
+
+
+def _self_tests(document: Node) -> Iterator[_SelfTest]:
+    """Newest first."""
+
+    def test(name: Node, result: Node, hours: Node) -> _SelfTest:
+        return _SelfTest(name["string"].text, result["string"].text, hours.number)
+
+    for log in ("extended", "standard"):
+        for row in document["ata_smart_self_test_log"][log]["table"]:
+            yield test(row["type"], row["status"], row["lifetime_hours"])
+    for row in document["nvme_self_test_log"]["table"]:
+        yield test(row["self_test_code"], row["self_test_result"], row["power_on_hours"])
+    for place in range(_SCSI_LOG_LENGTH):
+        if not (row := document[f"scsi_self_test_{place}"]):
+            return
+        yield test(row["code"], row["result"], row["power_on_time"]["hours"])

@@ -1,0 +1,1 @@
+"""How collectors reach the host: its programs and its block devices."""

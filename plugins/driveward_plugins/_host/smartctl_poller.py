@@ -1,0 +1,85 @@
+"""Asking each drive once, whatever form smartctl answers in."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from driveward.plugin import NoReading, Reading
+from driveward_plugins._formats.smartctl.document import NOTHING, GarbledError, Node
+from driveward_plugins._formats.smartctl.parse import parse
+from driveward_plugins._host.processes import Processes, Result, find_tool
+from driveward_plugins._host.smartctl_discovery import Device, find_drives
+from driveward_plugins._host.smartctl_settings import PollSettings
+
+
+class Answer(NamedTuple):
+    device: Device
+    document: Node
+    poll: Reading | NoReading
+
+
+class Poller:
+    """`section` is the collector's name in the config."""
+
+    def __init__(self, settings: PollSettings, section: str) -> None:
+        self._settings = settings
+        self._section = section
+        self._processes = Processes(
+            parallel=settings.parallel, timeout_seconds=settings.timeout.total_seconds()
+        )
+
+    def ask(self, *options: str) -> Result:
+        """One run that concerns no device. Raise `GarbledError` unless it ends by itself."""
+        ran = dict(self._processes.run({"": [*self._program(), *options]}))
+        result = ran.get("", Result(problem="was stopped"))
+        if result.problem:
+            raise GarbledError(result.problem)
+        return result
+
+    def poll(
+        self, scanned: Sequence[Device], options: Sequence[str], read: Callable[[bytes], Node]
+    ) -> Iterator[Answer]:
+        """An answer for each path. A drive's next path is asked only where one has failed."""
+        command = [*self._program(), *options]
+        drives = find_drives(scanned, self._settings)
+        while drives:
+            asked = {paths[0].name: paths for paths in drives}
+            commands = {name: command + _address(paths[0]) for name, paths in asked.items()}
+            drives = []
+            for name, result in self._processes.run(commands):
+                device, *others = asked[name]
+                yield (answer := _answer(device, result, read))
+                if others and isinstance(answer.poll, NoReading) and not answer.poll.asleep:
+                    drives.append(others)
+                    continue
+                for other in others:
+                    poll = replace(answer.poll, device=other.name, location=other.location)
+                    yield Answer(other, answer.document, poll)
+
+    def close(self) -> None:
+        self._processes.close()
+
+    def _program(self) -> list[str]:
+        section = f"collectors.{self._section}"
+        smartctl = find_tool(
+            self._settings.path, fix=f"install smartmontools, or set {section}.path"
+        )
+        if not self._settings.sudo:
+            return [smartctl]
+        return [find_tool("sudo", fix=f"install it, or unset {section}.sudo"), "-n", smartctl]
+
+
+def _address(device: Device) -> list[str]:
+    return [device.path] if device.type == "auto" else ["-d", device.type, device.path]
+
+
+def _answer(device: Device, result: Result, read: Callable[[bytes], Node]) -> Answer:
+    try:
+        if result.problem:
+            raise GarbledError(result.problem)
+        document = read(result.output)
+    except GarbledError as error:
+        unread = NoReading(device=device.name, location=device.location, reason=f"smartctl {error}")
+        return Answer(device, NOTHING, unread)
+    poll = parse(document, result.status, device=device.name, location=device.location)
+    return Answer(device, document, poll)

@@ -1,0 +1,1 @@
+"""`backtest`: how the advice would have done on a recorded history."""

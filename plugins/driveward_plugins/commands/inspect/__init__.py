@@ -1,0 +1,1 @@
+"""`inspect`: reading the saved output of a tool."""

@@ -1,1 +1,0 @@
-"""The `alerts` estimator: the thresholds that no other estimator watches."""

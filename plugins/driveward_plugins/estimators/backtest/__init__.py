@@ -1,1 +1,0 @@
-"""How the advice would have done on recorded history."""

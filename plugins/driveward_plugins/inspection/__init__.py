@@ -1,1 +1,0 @@
-"""The `inspect` command: what driveward reads in the saved output of other tools."""

@@ -1,0 +1,1 @@
+"""The built-in alert rules that belong to no estimator."""

@@ -1,0 +1,138 @@
+"""The alerts on a drive's health, which need no forecast, and two that follow up on the advice."""
+
+from collections import Counter
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Any
+
+from pydantic import Field
+
+from driveward.plugin import (
+    AlertRule,
+    Duration,
+    EstimatorSettings,
+    Findings,
+    Inhibitor,
+    Metric,
+    RuleSet,
+    Snapshot,
+)
+from driveward_plugins import _wording as wording
+from driveward_plugins._alerts import FAILING, Alerts, about_drives
+from driveward_plugins._time import DAY_SECONDS
+
+NEW_DEFECTS = Metric(
+    "driveward_drive_new_defects",
+    "By how much its counters of damage have grown within growth_window, beyond what was "
+    "acknowledged. A lone pending sector does not count.",
+    ("drive",),
+)
+WEAR_ACCEPTED = Metric(
+    "driveward_drive_wear_acknowledged_ratio",
+    "The share of its rated endurance that was used when it was last acknowledged.",
+    ("drive",),
+)
+
+_TWO_POLLS = timedelta(hours=1)  # At the usual interval. One bad poll raises nothing.
+_FAILING_OR_DUE = (FAILING, Inhibitor("DrivewardReplacementDue", equal="drive"))
+_NO_COLLECTOR = (
+    Inhibitor("DrivewardPluginFailing", where={"plugin": ("smartctl", "pysmart", "prometheus")}),
+)
+
+
+class HealthSettings(EstimatorSettings):
+    overdue_after: Duration = timedelta(days=7)
+    new_defects: int = Field(1, ge=1)
+    growth_window: Duration = Field(timedelta(days=7), ge=timedelta(hours=2))
+    wear_percent: float = Field(90.0, gt=0)
+    hot_hdd_celsius: float = Field(60.0, gt=0)
+    hot_flash_celsius: float = Field(70.0, gt=0)
+
+
+class HealthRules(RuleSet):
+    settings: HealthSettings
+    metrics = (NEW_DEFECTS, WEAR_ACCEPTED)
+
+    def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
+        from driveward_plugins.rules._growth import growth
+
+        drives, grown = snapshot.drives, growth(snapshot, self.settings.growth_window)
+        series = [
+            NEW_DEFECTS.series(grown.total, drive=drives.name),
+            WEAR_ACCEPTED.series(drives.acknowledged["wear_used_ratio"], drive=drives.name),
+        ]
+        return Findings(series=series, result=grown)
+
+    @AlertRule("DrivewardDriveMissing", lasts=_TWO_POLLS)
+    def missing(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        return about_drives(snapshot, snapshot.drives.state == "missing", lambda _: "has vanished")
+
+    @AlertRule("DrivewardHostUnreadable", lasts=_TWO_POLLS, inhibited_by=_NO_COLLECTOR)
+    def host_unreadable(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        for host, count in _unreadable_hosts(snapshot).items():
+            yield {"host": host}, f"None of {count} drives on {host} can be read."
+
+    @AlertRule("DrivewardDriveUnreadable", lasts=_TWO_POLLS, inhibited_by=_NO_COLLECTOR)
+    def unreadable(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        hosts, unreadable = _unreadable_hosts(snapshot), snapshot.drives.state == "unreadable"
+        each = about_drives(snapshot, unreadable, lambda _: "cannot be read")
+        return ((labels, summary) for labels, summary in each if labels["host"] not in hosts)
+
+    @AlertRule(
+        "DrivewardCountersGrowing", lasts=_TWO_POLLS, inhibited_by=_FAILING_OR_DUE, needs=["alerts"]
+    )
+    def growing(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        grown = results["alerts"]
+        return about_drives(snapshot, grown.total >= self.settings.new_defects, grown.describe)
+
+    @AlertRule("DrivewardSelfTestFailed", inhibited_by=_FAILING_OR_DUE)
+    def self_test_failed(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        drives = snapshot.drives
+        accepted = drives.acknowledged_at > snapshot.time - 7 * DAY_SECONDS
+        failed = _answers(snapshot) & (drives.counters["self_test_failed"] == 1) & ~accepted
+        return about_drives(snapshot, failed, lambda _: "failed its last self-test")
+
+    @AlertRule("DrivewardDriveWearingOut", inhibited_by=_FAILING_OR_DUE)
+    def wearing_out(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        used = snapshot.drives.counters["wear_used_ratio"]
+        accepted = used <= snapshot.drives.acknowledged["wear_used_ratio"]
+        worn = _answers(snapshot) & (used >= self.settings.wear_percent / 100) & ~accepted
+        return about_drives(
+            snapshot, worn, lambda at: f"has used {used[at]:.0%} of its rated endurance"
+        )
+
+    @AlertRule("DrivewardDriveHot", lasts=_TWO_POLLS, inhibited_by=[FAILING])
+    def hot(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        drives, settings = snapshot.drives, self.settings
+        celsius = drives.counters["temperature_celsius"]
+        flash = (drives.kind == "ssd") | (drives.kind == "nvme")
+        limit = flash * settings.hot_flash_celsius + ~flash * settings.hot_hdd_celsius
+        hot = (drives.state == "active") & (celsius >= limit)
+        return about_drives(snapshot, hot, lambda at: f"is at {celsius[at]:.0f} °C")
+
+    @AlertRule("DrivewardReplacementOverdue", inhibited_by=[FAILING], needs=["replacement"])
+    def overdue(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        due = results["replacement"].advice.date
+        late = due <= snapshot.time - self.settings.overdue_after.total_seconds()
+        return about_drives(
+            snapshot, late, lambda at: f"was to be replaced by {wording.date(due[at])}"
+        )
+
+    @AlertRule("DrivewardSparesShort", needs=["spares"])
+    def spares_short(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        _, demands = results["spares"]
+        for each in (demand for demand in demands if demand.on_hand is not None and demand.order):
+            stock = f"the stock is {each.on_hand}, and the lead time needs {each.needed}"
+            yield {"model_key": each.model}, f"Order {each.order} of {each.model}: {stock}."
+
+
+def _answers(snapshot: Snapshot) -> Any:
+    return (snapshot.drives.state == "active") | (snapshot.drives.state == "asleep")
+
+
+def _unreadable_hosts(snapshot: Snapshot) -> dict[str, int]:
+    """With their numbers of drives. A host on which none answers is one fault, and not many."""
+    drives = snapshot.drives
+    counts = Counter(drives.host[drives.state == "unreadable"].tolist())
+    working = set(drives.host[_answers(snapshot)].tolist()) if counts else set()
+    return {host: count for host, count in counts.items() if count > 1 and host not in working}

@@ -1,0 +1,1 @@
+"""The unavailability of a cluster under limited repair."""

@@ -1,0 +1,1 @@
+"""Dynamic fault trees. See docs/fault-trees.md."""

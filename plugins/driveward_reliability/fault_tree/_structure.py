@@ -1,0 +1,117 @@
+"""Which events bear on which, and where a tree falls apart into independent modules."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from driveward_reliability.fault_tree._tree import Gate, Tree
+
+
+@dataclass(frozen=True)
+class Module:
+    """Events on which the rest of the tree depends only through `root`.
+
+    `variables` are independent of each other: its own leaves, and the roots of the `inner` modules.
+    """
+
+    root: str
+    gates: Mapping[str, Gate]
+    triggers: Mapping[str, tuple[str, ...]]
+    variables: tuple[str, ...]
+    inner: frozenset[str]
+
+    @property
+    def kinds(self) -> set[str]:
+        return {gate.kind for gate in self.gates.values()}
+
+
+class Structure:
+    """The part of a tree that its top event depends on.
+
+    An event's `causes` are a gate's inputs, a leaf's triggers, and the spare gates that may claim
+    a leaf, since they decide when it works and for whom. Unlike inputs, causes may form cycles.
+    """
+
+    def __init__(self, tree: Tree) -> None:
+        self.tree = tree
+        self.claimants: defaultdict[str, list[str]] = defaultdict(list)
+        weight: dict[str, int] = dict.fromkeys(tree.leaves, 1)
+        self.causes: dict[str, list[str]] = {}
+        for name, gate in tree.gates.items():
+            weight[name] = sum(weight[child] for child in gate.inputs)
+            # Large branches first: a shared event then lies among the events that it is shared
+            # with, which keeps a decision diagram small.
+            self.causes[name] = sorted(gate.inputs, key=weight.__getitem__, reverse=True)
+            for child in gate.inputs if gate.kind == "spare" else ():
+                self.claimants[child].append(name)
+        for name in tree.leaves:
+            self.causes[name] = [*tree.triggers.get(name, ()), *self.claimants[name]]
+        self._rank = {name: rank for rank, name in enumerate(tree.gates)}
+        self.standby = self._standby()
+
+    def whole(self, root: str) -> Module:
+        """The module at `root`, with the inner ones dissolved."""
+        return self._module(root, list(self._search(root)), set())
+
+    def modules(self) -> list[Module]:
+        """The smallest modules, each after its inner ones.
+
+        After Dutuit and Rauzy: a depth-first search numbers each branch with consecutive numbers,
+        and the branch is a module if no edge joins it to a number outside them, save into its root.
+        """
+        parents = self._search(self.tree.top)
+        number = {name: at for at, name in enumerate(parents)}
+        effects = defaultdict(list)
+        for name in parents:
+            for cause in self.causes[name]:
+                effects[cause].append(number[name])
+
+        size = dict.fromkeys(parents, 1)
+        touched = {n: [number[n], *(number[cause] for cause in self.causes[n])] for n in parents}
+        members = {name: [name] for name in parents}
+        found: dict[str, Module] = {}
+        for name, parent in reversed(parents.items()):
+            low, high = min(touched[name]), max(touched[name])
+            closed = number[name] <= low and high < number[name] + size[name]
+            if parent is None or (closed and self.causes[name]):
+                own = sorted(members[name], key=number.__getitem__)
+                found[name] = self._module(name, own, found.keys() & own)
+                members[name] = [name]
+            if parent is not None:
+                size[parent] += size[name]
+                touched[parent] += [low, high, *effects[name]]
+                members[parent] += members.pop(name)
+        return list(found.values())
+
+    def _module(self, root: str, members: list[str], inner: set[str]) -> Module:
+        tree, own = self.tree, [name for name in members if name not in inner]
+        gates = sorted((name for name in own if name in tree.gates), key=self._rank.__getitem__)
+        return Module(
+            root,
+            gates={name: tree.gates[name] for name in gates},
+            triggers={name: tree.triggers[name] for name in own if name in tree.triggers},
+            variables=tuple(name for name in members if name in inner or name in tree.leaves),
+            inner=frozenset(inner),
+        )
+
+    def _search(self, root: str) -> dict[str, str | None]:
+        """Depth first: each event in the order of finding, with the one that led to it."""
+        parents: dict[str, str | None] = {root: None}
+        path: list[tuple[str, Iterator[str]]] = [(root, iter(self.causes[root]))]
+        while path:
+            name, causes = path[-1]
+            cause = next((cause for cause in causes if cause not in parents), None)
+            if cause is None:
+                path.pop()
+            else:
+                parents[cause] = name
+                path.append((cause, iter(self.causes[cause])))
+        return parents
+
+    def _standby(self) -> set[str]:
+        """The leaves that wait to be claimed. One that the top also needs directly is at work."""
+        working = {self.tree.top}
+        for name, gate in reversed(list(self.tree.gates.items())):
+            if name in working and gate.kind != "spare":
+                working.update(gate.inputs)
+        return {name for name, gates in self.claimants.items() if gates} - working

@@ -1,0 +1,52 @@
+"""The summary figures of a curve."""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from driveward_reliability.fault_tree._grid import ORDER, Curve, Grid
+
+
+def may_never_fail(curve: Curve) -> bool:
+    """A grid ends where any leaf that must fail has a chance of 1e-300 left."""
+    return bool(curve.surviving[-1] > 1e-250)
+
+
+def moments(grid: Grid, curve: Curve) -> tuple[float, float]:
+    if may_never_fail(curve):
+        return math.inf, math.inf
+    mean = grid.integral(curve.surviving)
+    square = 2 * grid.integral(grid.times * curve.surviving)
+    return mean, math.sqrt(max(square - mean**2, 0))
+
+
+def quantile(grid: Grid, curve: Curve, share: float) -> float:
+    gap = curve.failed - share if share <= 0.5 else (1 - share) - curve.surviving
+    if gap[0] >= 0:
+        return 0.0
+    # A curve that only tends to the share never reaches it, whatever rounding says.
+    if gap[-1] <= 1e-11 * min(share, 1 - share):
+        return math.inf
+    panel = int(np.argmax(gap[::ORDER] >= 0)) - 1
+    polynomial, (low, high) = grid.polynomial(gap, panel), grid.edges[panel : panel + 2]
+    if polynomial(low) * polynomial(high) >= 0:
+        return float(min(low, high, key=lambda edge: abs(polynomial(edge))))
+    return float(brentq(lambda time: float(polynomial(time)), low, high, xtol=1e-15 * high))
+
+
+def mode(grid: Grid, curve: Curve) -> float:
+    """Where the density is highest. A chance of failure at time 0 outdoes any density."""
+    if curve.failed[0] > 0:
+        return 0.0
+    if curve.failed[-1] == 0:
+        return math.nan
+    density = grid.rises(curve) / grid.widths[:, None]
+    if density[0, 0] >= density.max() * (1 - 1e-7):
+        return 0.0
+    best, peaks = int(density.max(axis=1).argmax()), list[tuple[float, float]]()
+    for panel in range(max(best - 1, 0), min(best + 2, len(grid))):
+        slope, edges = grid.polynomial(curve.failed, panel).deriv(), grid.edges[panel : panel + 2]
+        times = np.append(np.clip(slope.deriv().roots().real, *edges), edges)
+        peaks += zip(slope(times).tolist(), times.tolist(), strict=True)
+    return float(max(peaks)[1])

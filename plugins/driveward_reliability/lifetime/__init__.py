@@ -1,0 +1,1 @@
+"""Lifetime distributions, their fits to censored data, and life curves."""

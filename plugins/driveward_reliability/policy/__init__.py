@@ -1,0 +1,1 @@
+"""When to replace a unit that can be repaired."""

@@ -1,0 +1,1 @@
+"""Bounds on residual life from moments, without any distribution."""
