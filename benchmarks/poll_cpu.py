@@ -28,8 +28,8 @@ from prometheus_client import CollectorRegistry, generate_latest
 from driveward._config.source import ConfigSource
 from driveward._daemon.jobs import Jobs
 from driveward._daemon.published import PublishedState
+from driveward._metrics.exposition import render
 from driveward._metrics.fleet_samples import drive_samples
-from driveward._metrics.text_format import render
 from driveward._registry import load_setup
 from driveward._store.database import open_store
 from driveward._store.failover import FailoverStore

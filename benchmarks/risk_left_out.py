@@ -26,7 +26,7 @@ from driveward_plugins._forecasting.forecaster import Forecaster
 from driveward_plugins._forecasting.reference import _hard_drive_prior, hard_drive_prior
 from driveward_plugins._forecasting.replacement_rule import Costs, decide
 from driveward_plugins._time import calendar_year
-from driveward_plugins.commands.backtest._costs import outcome
+from driveward_plugins.commands.backtest._accuracy import outcome
 from driveward_reliability.lifetime.curve import LifeCurve
 from driveward_reliability.lifetime.forecast import forecast
 from driveward_reliability.lifetime.prior import HOURS_A_YEAR, Prior

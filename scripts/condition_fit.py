@@ -9,19 +9,17 @@ from scipy.optimize import minimize
 
 from cohorts import Cohort
 from driveward_plugins._forecasting.condition import (
+    CIRCUMSTANCES,
+    LACKS,
     OF_SIGN,
     STRETCH_ENDS,
     USUAL_HAZARD,
     ConditionModel,
     Spreads,
-    modernity,
-)
-from driveward_plugins._forecasting.features import (
-    CIRCUMSTANCES,
-    LACKS,
     circumstances,
     damage,
     lacking,
+    modernity,
 )
 from driveward_plugins._forecasting.record import Record
 from driveward_plugins._forecasting.signs import SIGNS, View

@@ -13,10 +13,9 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
 from driveward._durations import parse_duration
 from driveward._model.alerts import Alert
 from driveward._model.findings import Findings, Metric, Series
-from driveward._model.imported import Imported
+from driveward._model.imported import Imported, Source
 from driveward._model.observations import Observation
 from driveward._model.snapshot import Snapshot
-from driveward._model.source import Source
 
 
 def _duration(value: object) -> timedelta:

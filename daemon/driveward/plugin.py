@@ -24,7 +24,7 @@ from driveward._model.arrays import Array, ArrayState, Member, MemberState, Stri
 from driveward._model.counters import COUNTER_METRICS, DEFECT_COUNTERS
 from driveward._model.figures import ArrayLosses, Column, ReplacementDates, ResidualLives, Risks
 from driveward._model.findings import Findings, Metric, Series
-from driveward._model.imported import DriveDays, PastEvent
+from driveward._model.imported import DriveDays, PastEvent, Source, Spelling
 from driveward._model.names import is_stock_serial, model_key
 from driveward._model.observations import (
     Checkpoint,
@@ -48,7 +48,6 @@ from driveward._model.snapshot import (
     Snapshot,
     UnitEvent,
 )
-from driveward._model.source import Source, Spelling
 from driveward._text import format_chance
 
 __all__ = [

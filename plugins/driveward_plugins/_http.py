@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from pydantic import BaseModel, Field, model_validator
 
 from driveward.plugin import PluginError, SecretFile
-from driveward_plugins._secrets import read_secret
+from driveward_plugins._settings import read_secret
 
 
 class Server(BaseModel):

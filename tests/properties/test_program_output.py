@@ -10,7 +10,7 @@ from driveward.plugin import Array, InputError, NoReading, PluginError, Reading
 from driveward_plugins._formats.mdstat import read_mdstat
 from driveward_plugins._formats.smartctl.document import GarbledError, read_document
 from driveward_plugins._formats.smartctl.parse import parse
-from driveward_plugins._formats.storcli.replies import progress, read_replies, serials
+from driveward_plugins._formats.storcli import progress, read_replies, serials
 from driveward_plugins._formats.zpool.text_status import read_status_text
 from driveward_plugins.collectors.kernel._ledger import Holder, Ledger
 from driveward_plugins.collectors.kernel._plugin import _entries

@@ -9,7 +9,7 @@ from driveward._model.arrays import ArrayState, MemberState, WatchedArray
 from driveward._model.observations import DriveState
 from driveward._model.status import DriveStatus
 from driveward._report.arrays import summarise
-from driveward._report.reasons import own_reasons
+from driveward._report.drives import own_reasons
 
 OWN_RULES = (
     DRIVE_FAILING := AlertRule("DrivewardDriveFailing", "critical"),

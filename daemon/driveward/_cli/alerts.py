@@ -12,9 +12,9 @@ from driveward._cli.command import command
 from driveward._cli.context import Context
 from driveward._contract import Notifier
 from driveward._durations import parse_duration
-from driveward._errors import InputError, PluginError, describe
+from driveward._errors import InputError, PluginError
 from driveward._model.alerts import Alert
-from driveward._text import printable, suggest
+from driveward._text import suggest
 
 if TYPE_CHECKING:
     from driveward._daemon.runner import Runner
@@ -71,11 +71,9 @@ def test_alert(
 
 
 def _send(context: Context, runner: "Runner[Notifier]", alerts: Sequence[Alert]) -> bool:
-    name, status, problem = runner.installed.name, "firing" if alerts else "resolved", None
-    try:
-        runner.run(lambda notifier: notifier.notify(alerts), threading.Event())
-    except Exception as error:  # noqa: BLE001 - the other notifiers are still tried
-        problem = printable(describe(error))
+    outcome, _ = runner.run(lambda notifier: notifier.notify(alerts), threading.Event())
+    name, status = runner.installed.name, "firing" if alerts else "resolved"
+    problem = outcome.error or None
     if context.json:
         context.emit({"notifier": name, "status": status, "error": problem})
     else:

@@ -15,7 +15,7 @@ from driveward._cli.context import Context
 from driveward._durations import HOUR, parse_duration
 from driveward._entry_points import load_entry
 from driveward._errors import InputError, PluginError
-from driveward._model.source import Spelling
+from driveward._model.imported import Spelling
 
 Callback = Callable[..., None]
 

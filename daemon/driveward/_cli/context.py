@@ -16,8 +16,8 @@ import click
 from driveward._cli.output import print_table, progress
 from driveward._contract import Settings
 from driveward._errors import PluginError
+from driveward._model.imported import Source, Spelling
 from driveward._model.snapshot import Snapshot
-from driveward._model.source import Source, Spelling
 from driveward._store.database import FILE_NAME, open_store, reading, writing
 
 # The rest is imported where it is used, since every command waits for this module.

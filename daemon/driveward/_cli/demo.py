@@ -7,8 +7,7 @@ from pathlib import Path
 
 import click
 
-from driveward._cli.array_views import show_arrays
-from driveward._cli.views import show_fleet
+from driveward._cli.views import show_arrays, show_fleet
 from driveward._config.source import ConfigSource
 from driveward._entry_points import entry_points
 from driveward._errors import InputError

@@ -22,7 +22,7 @@ def import_history(context: Context, files: tuple[Path, ...]) -> None:
     FILES may be plain, .xlsx, .gz or .zip files, or folders of them. Each file is stored whole or
     not at all, and importing it again changes nothing.
     """
-    from driveward._importing.batches import import_files
+    from driveward._importing.loader import import_files
 
     with (
         context._loader(files, nameless=False) as (loader, found),

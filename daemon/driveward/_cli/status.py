@@ -10,10 +10,9 @@ from pathlib import Path
 
 import click
 
-from driveward._cli.array_views import show_arrays, show_members
 from driveward._cli.command import command
 from driveward._cli.context import Context
-from driveward._cli.views import show_drive, show_fleet
+from driveward._cli.views import show_arrays, show_drive, show_fleet, show_members
 from driveward._errors import InputError, StoreError
 from driveward._report.drives import DriveReport, drive_past
 from driveward._report.file import Query, Report, load_faults, open_report

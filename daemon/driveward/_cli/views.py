@@ -11,6 +11,7 @@ import click
 from driveward._cli.output import Cell, print_table
 from driveward._durations import HOUR, YEAR, format_date, format_duration
 from driveward._model.observations import DriveState
+from driveward._report.arrays import ArrayReport
 from driveward._report.drives import DriveReport
 from driveward._report.file import Summary
 from driveward._text import format_chance
@@ -211,3 +212,39 @@ def _event(event: Mapping[str, Any]) -> list[str]:
     what = f"withdraws {event['withdraws']}" if event["withdraws"] else event["kind"]
     date = "-" if event["time"] is None else format_date(event["time"])
     return [str(event["id"]), date, what, event["witness"], event["note"]]
+
+
+def show_arrays(arrays: Sequence[ArrayReport]) -> None:
+    print_table(
+        ["ARRAY", "LEVEL", "STATE", ">CAN LOSE", ">SPARES", ">30-DAY LOSS", ">1-YEAR LOSS", "NOTE"],
+        (
+            [
+                array["array"] + " (simulated)" * array["simulated"],
+                array["level"] or "-",
+                array["state"],
+                "-" if array["redundancy_left"] is None else str(array["redundancy_left"]),
+                str(array["spares"]),
+                *(_loss(array[f"loss_probability_{horizon}"]) for horizon in ("30d", "365d")),
+                array["summary"],
+            ]
+            for array in arrays
+        ),
+    )
+
+
+def show_members(arrays: Sequence[ArrayReport]) -> None:
+    keys = ("stripe", "member", "state", "slot", "drive")
+    print_table(
+        ["ARRAY", *map(str.upper, keys)],
+        (
+            [array["array"], *(member[key] or "-" for key in keys)]
+            for array in arrays
+            for member in array["members"]
+        ),
+    )
+
+
+def _loss(probability: float | None) -> str:
+    if probability is None:
+        return "-"
+    return f"{probability:.0e}" if 0 < probability < 1e-4 else format_chance(probability)

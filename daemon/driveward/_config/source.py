@@ -1,6 +1,8 @@
 """Finding and loading the config, and saying what is wrong with it."""
 
 import os
+import re
+import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,10 +13,9 @@ from pydantic_core import ErrorDetails
 from pydantic_settings import SettingsError
 
 from driveward._config.model import ENV_PREFIX, Config
-from driveward._config.toml import read_toml
 from driveward._contract import config_folder
 from driveward._errors import InputError
-from driveward._text import suggest
+from driveward._text import detect_encoding, suggest
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -119,3 +120,40 @@ def _keys_under(annotation: object, path: list[int | str]) -> list[str]:
         if step in fields:
             return _keys_under(fields[str(step)].annotation, path[position + 1 :])
     return list(fields)
+
+
+_MOST_BYTES = 2**20
+_MOST_LEVELS = 32
+# tomllib takes time and memory by the square of a key's parts, so these are counted beforehand.
+_DEEP_KEY = re.compile(rf"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{_MOST_LEVELS}}}""")
+
+
+def read_toml(file: Path) -> dict[str, Any]:
+    too_deep = InputError(f"{file}: a config may be nested at most {_MOST_LEVELS} deep")
+    try:
+        with file.open("rb") as stream:
+            data = stream.read(_MOST_BYTES + 1)
+        if len(data) > _MOST_BYTES:
+            raise InputError(f"{file}: a config may have at most {_MOST_BYTES // 2**20} MiB")
+        text = data.decode(detect_encoding(data), errors="replace")
+        if _DEEP_KEY.search(text):
+            raise too_deep
+        values = tomllib.loads(re.sub(r"\r+\n?", "\n", text))
+    except OSError as error:
+        raise InputError(f"{file}: cannot read the config: {error.strerror}") from error
+    except ValueError as error:  # Also for a number of thousands of digits.
+        raise InputError(f"{file}: not valid TOML: {error}") from error
+    except RecursionError:
+        raise too_deep from None
+    if not _is_shallow(values):
+        raise too_deep
+    if "\N{REPLACEMENT CHARACTER}" in repr(values):
+        raise InputError(f"{file}: a value is in a legacy code page; save the file as UTF-8")
+    return values
+
+
+def _is_shallow(value: object, levels_left: int = _MOST_LEVELS) -> bool:
+    if not isinstance(value, dict | list):
+        return True
+    inner = value.values() if isinstance(value, dict) else value
+    return levels_left > 0 and all(_is_shallow(each, levels_left - 1) for each in inner)

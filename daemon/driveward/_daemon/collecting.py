@@ -13,8 +13,8 @@ from driveward._contract import Collector
 from driveward._daemon.published import PublishedState
 from driveward._daemon.runner import Runner
 from driveward._errors import PluginError, StoreError, UnavailableError
+from driveward._metrics.exposition import render
 from driveward._metrics.samples import expand
-from driveward._metrics.text_format import render
 from driveward._model.findings import Series
 from driveward._model.observations import Observation, Poll
 from driveward._store.database import open_store, writing
@@ -86,7 +86,7 @@ class Collecting:
                     raise PluginError(f"yielded {type(each).__name__}, not an observation")
             exposition.append(render(expand(series, collector.metrics)))
 
-        outcome, error = self.runners[name].attempt(gather, self.cancel)
+        outcome, error = self.runners[name].run(gather, self.cancel)
         observations, now = list(seen), time.time()  # A late collector may still be adding.
         if isinstance(error, UnavailableError) and not installed.named:
             log.debug("%s stays quiet: %s", name, error)

@@ -9,9 +9,8 @@ from driveward._daemon.alerting import Alerting
 from driveward._daemon.collecting import Collecting, StoreWriter
 from driveward._daemon.estimating import Estimating
 from driveward._daemon.notifying import Notifying
-from driveward._daemon.outcome import Outcome
 from driveward._daemon.published import PublishedState
-from driveward._daemon.runner import Runner, carry_over
+from driveward._daemon.runner import Outcome, Runner, carry_over
 from driveward._registry import Setup
 from driveward._store.failover import CheckpointCache, FailoverStore
 from driveward._store.tables import readings

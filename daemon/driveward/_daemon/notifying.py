@@ -53,7 +53,7 @@ class Notifying:
             finally:
                 self.alerting.checkpoints.write(name, notifier.checkpoint)
 
-        outcome, error = self.runners[name].attempt(send, self._collecting.cancel)
+        outcome, error = self.runners[name].run(send, self._collecting.cancel)
         published.post_outcomes({name: outcome})
         retry = min(2 * call.retry_seconds or _FIRST_RETRY_SECONDS, _LONGEST_PAUSE_SECONDS)
         self._calls[name] = _LastCall(

@@ -6,11 +6,10 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from driveward import __version__
-from driveward._daemon.outcome import Outcome, log_change
 from driveward._daemon.round import Round
-from driveward._metrics.exposition import Exposition
+from driveward._daemon.runner import Outcome, log_change
+from driveward._metrics.exposition import Exposition, render
 from driveward._metrics.samples import Labels, Samples, from_rows
-from driveward._metrics.text_format import render
 from driveward._model import core_metrics as core
 from driveward._model.findings import Metric
 from driveward._report.file import save_faults

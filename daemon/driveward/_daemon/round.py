@@ -10,18 +10,16 @@ from typing import NamedTuple
 from driveward._alerting.own_rules import fleet_alerts
 from driveward._config.model import Config
 from driveward._contract import Estimator
-from driveward._daemon.outcome import Outcome
+from driveward._daemon.runner import Outcome
 from driveward._errors import StoreError
 from driveward._estimation import RoundResults
-from driveward._metrics.exposition import Exposition
+from driveward._metrics.exposition import Exposition, render_parts
 from driveward._metrics.fleet_samples import array_samples, drive_samples, track_record_samples
 from driveward._metrics.samples import Samples, only_of
-from driveward._metrics.text_format import render_parts
 from driveward._model.alerts import Alert
 from driveward._model.arrays import ArrayState, WatchedArray
 from driveward._model.snapshot import Snapshot
 from driveward._model.status import DriveStatus, column
-from driveward._model.track_record import TrackRecord
 from driveward._registry import Installed
 from driveward._report.arrays import array_tables
 from driveward._report.drives import at_risk, drive_table
@@ -30,6 +28,7 @@ from driveward._report.tables import Table
 from driveward._store.database import open_store, reading, revision
 from driveward._store.snapshot.fleet import read_fleet
 from driveward._store.tables import arrays, checkpoints, forecasts
+from driveward._store.tables.forecasts import TrackRecord
 from driveward._text import Texts
 
 CORE = ""

@@ -1,18 +1,44 @@
-"""A collector or notifier that lives in the daemon, behind a deadline."""
+"""Running a plugin behind a deadline, and how its run went."""
 
 import logging
 import threading
 import time
+import traceback
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from driveward._contract import Collector, Notifier
-from driveward._daemon.outcome import Outcome
 from driveward._deadline import Attempt, CancelledError, DeadlineError, wait_until
-from driveward._errors import PluginError, describe
+from driveward._errors import PluginError, describe, is_foreseen
 from driveward._registry import Installed, Setup
+from driveward._text import printable
 
 log = logging.getLogger("driveward")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`error` is empty for a success. `trace` is there only for an error that nobody foresaw."""
+
+    seconds: float | None = None
+    error: str = ""
+    trace: str = ""
+
+    @classmethod
+    def of_error(cls, error: BaseException, seconds: float | None = None) -> "Outcome":
+        trace = "" if is_foreseen(error) else "".join(traceback.format_exception(error))
+        return cls(seconds, printable(describe(error)) or "failed", trace)
+
+
+def log_change(name: str, before: Outcome | None, after: Outcome) -> None:
+    """A fault is logged when it starts and when it ends, and not on every round between."""
+    error_before = before.error if before else ""
+    if after.error and after.error != error_before:
+        log.error("%s: %s", name, f"{after.error}\n{after.trace}".rstrip())
+    elif error_before and not after.error:
+        log.info("%s works again", name)
+
 
 P = TypeVar("P", Collector, Notifier)
 
@@ -28,20 +54,17 @@ class Runner(Generic[P]):
         self._attempt: Attempt[None] | None = None
         self._due_at = 0.0
 
-    def run(self, job: Callable[[P], None], cancel: threading.Event) -> None:
-        if self._attempt:
-            self._await_earlier(self._attempt, cancel)
-        self._attempt = Attempt(self.installed.name, lambda: job(self._instance()))
-        self._due_at = time.monotonic() + self.installed.deadline_seconds
-        self._attempt.result(self.installed.deadline_seconds, cancel)
-
-    def attempt(
+    def run(
         self, job: Callable[[P], None], cancel: threading.Event
     ) -> tuple[Outcome, Exception | None]:
-        """Like `run`, but it returns any error other than a cancellation."""
+        """It returns any error other than a cancellation."""
         started = time.monotonic()
         try:
-            self.run(job, cancel)
+            if self._attempt:
+                self._await_earlier(self._attempt, cancel)
+            self._attempt = Attempt(self.installed.name, lambda: job(self._instance()))
+            self._due_at = time.monotonic() + self.installed.deadline_seconds
+            self._attempt.result(self.installed.deadline_seconds, cancel)
         except CancelledError:
             raise
         except Exception as error:  # noqa: BLE001 - it costs only this plugin's output

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from driveward._contract import Estimator
-from driveward._daemon.outcome import Outcome
 from driveward._daemon.round import Request, Round, run_round
+from driveward._daemon.runner import Outcome
 from driveward._deadline import DeadlineError, wait_until
 from driveward._registry import Setup
 

@@ -1,18 +1,21 @@
 """Handing each table to the importer that knows its format."""
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
+from sqlite3 import Connection
 
 from driveward._contract import Importer
 from driveward._errors import InputError, describe
 from driveward._importing.sources import blamed_on, open_sources
 from driveward._importing.workbooks import Sheet
-from driveward._model.imported import DriveDays, Imported, PastEvent
-from driveward._model.source import Source, Spelling
+from driveward._model.imported import DriveDays, Imported, PastEvent, Source, Spelling
 from driveward._registry import Setup
-from driveward._store.ingest.history import History
+from driveward._store.database import writing
+from driveward._store.ingest.history import History, Tally
 
 _IMPORTER_FAULTS = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
@@ -93,3 +96,50 @@ class Loader:
 
 def _either(formats: Sequence[str]) -> str:
     return "; or ".join(formats) or "nothing, since every importer is switched off"
+
+
+# Daily files list the same drives over and over. A quarter of them costs one write for each drive.
+_FILES_AT_ONCE = 92
+# Room for the indexes of a large fleet, which are written all over.
+_CACHE_KIB = 64 * 1024
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """The search for garbage would walk the rows again and again, and find none."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_seldom_collecting()
+def import_files(
+    db: Connection, loader: Loader, files: Sequence[Path]
+) -> tuple[Tally, list[tuple[Path, str]]]:
+    """Files with events wait for the rest, which may bring the drives that they name."""
+    db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
+    tally, refusals, waiting = Tally(), [], []
+    for first in range(0, len(files), _FILES_AT_ONCE):
+        batch = History()
+        for file in files[first : first + _FILES_AT_ONCE]:
+            try:
+                history = loader.load(file)
+            except InputError as error:
+                refusals.append((file, str(error)))
+                continue
+            if history.has_events:
+                waiting.append((file, history))
+            else:
+                batch.absorb(history)
+        with writing(db):
+            batch.store(db, tally)
+    for file, history in waiting:
+        try:
+            with writing(db):
+                history.store(db, tally)
+        except InputError as error:
+            refusals.append((file, str(error)))
+    return tally, refusals

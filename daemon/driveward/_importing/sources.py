@@ -12,7 +12,7 @@ from typing import IO, cast
 from driveward._errors import InputError
 from driveward._importing.limits import Limited, Metered, check_archive
 from driveward._importing.workbooks import read_sheets
-from driveward._model.source import Source, Spelling
+from driveward._model.imported import Source, Spelling
 from driveward._text import detect_encoding, printable
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".gz", ".zip"}

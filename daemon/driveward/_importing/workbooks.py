@@ -13,7 +13,7 @@ from typing import IO, Any
 from driveward._durations import HOUR
 from driveward._errors import InputError, describe
 from driveward._importing.limits import MIB
-from driveward._model.source import Source, Spelling
+from driveward._model.imported import Source, Spelling
 from driveward._text import printable
 
 _MOST_BYTES = 256 * MIB

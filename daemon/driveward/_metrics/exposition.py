@@ -1,4 +1,4 @@
-"""The text of /metrics, held only in compressed form.
+"""The text of /metrics: rendering samples, and holding the result only in compressed form.
 
 A round's text can run to gigabytes, and the few lines after it change with every job. So the
 worker compresses the round once, and the daemon adds its lines to that open deflate stream.
@@ -7,8 +7,73 @@ worker compresses the round once, and the daemon adds its lines to that open def
 import io
 import struct
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+
+from prometheus_client import generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+from prometheus_client.metrics_core import Metric as Family
+from prometheus_client.registry import Collector
+from pydantic_core import to_json
+
+from driveward._metrics.samples import Block, Samples
+from driveward._model.findings import Metric
+
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+_ESCAPES = {"\\": r"\\", '"': r"\"", "\n": r"\n"}
+_LINES_AT_ONCE = 2000
+
+
+def render(samples: Samples) -> bytes:
+    return b"".join(render_parts(samples))
+
+
+def render_parts(samples: Samples) -> Iterator[bytes]:
+    """The client library writes the heads. Its lines of samples would take far longer."""
+    for metric, blocks in samples.items():
+        if any(block.values for block in blocks):
+            yield generate_latest(_Head(metric))
+        for block in blocks:
+            for start in range(0, len(block.values), _LINES_AT_ONCE):
+                rows = slice(start, start + _LINES_AT_ONCE)
+                yield _lines(metric, block, rows).encode(errors="replace")
+
+
+def _lines(metric: Metric, block: Block, rows: slice) -> str:
+    """Whole columns are set into a repeated template, so that no Python runs for each line."""
+    template, columns = [metric.name], []
+    for at, (name, label) in enumerate(zip(metric.labels, block.labels, strict=True)):
+        template[-1] += f'{"," if at else "{"}{name}="'
+        if isinstance(label, str):
+            template[-1] += _escaped([label])[0] + '"'
+        else:
+            template += ["", '"']
+            columns.append(_escaped(label[rows]))
+    template[-1] += "} " if metric.labels else " "
+    template += ["", "\n"]
+    columns.append(to_json(list(map(float, block.values[rows]))).decode()[1:-1].split(","))
+    pieces = template * len(columns[-1])
+    for at, column in enumerate(columns):
+        pieces[2 * at + 1 :: len(template)] = column
+    return "".join(pieces)
+
+
+def _escaped(texts: Sequence[str]) -> Sequence[str]:
+    if not any(map("".join(texts).__contains__, _ESCAPES)):
+        return texts
+    table = str.maketrans(_ESCAPES)
+    return [text.translate(table) for text in texts]
+
+
+class _Head(Collector):
+    def __init__(self, metric: Metric) -> None:
+        self._metric = metric
+
+    def collect(self) -> Iterator[Family]:
+        kind = CounterMetricFamily if self._metric.type == "counter" else GaugeMetricFamily
+        yield kind(self._metric.name, self._metric.help)
+
 
 _GZIP_HEADER = b"\x1f\x8b\x08\0\0\0\0\0\0\xff"
 _LAST_BLOCK = b"\x03\0"

@@ -12,7 +12,7 @@ from driveward._model.counters import COUNTER_METRICS
 from driveward._model.findings import Metric
 from driveward._model.observations import DriveState
 from driveward._model.status import DriveStatus, column, counter_columns
-from driveward._model.track_record import TrackRecord
+from driveward._store.tables.forecasts import TrackRecord
 
 _TEMPERATURE = "temperature_celsius"
 

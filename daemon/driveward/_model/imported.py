@@ -1,14 +1,40 @@
-"""What importers may report, beyond the records that collectors report too."""
+"""What an importer reads, and what it yields beside the observations of a collector."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TextIO, TypeAlias
 
 from driveward._model.observations import Record
 from driveward._text import make_printable
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spelling:
+    """What the user said of how a file is written. None leaves it to be worked out."""
+
+    encoding: str | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    as_of: float | None = None
+    """When the file was made (Unix seconds), for running drives that it gives no last date."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """One file, unpacked and decoded. `text` starts at the top, and so does `head`.
+
+    Bytes that the encoding cannot explain arrive as lone surrogates, so that they matter only
+    where an importer uses them.
+    """
+
+    name: str
+    head: str
+    text: TextIO
+    spelling: Spelling
+
 
 if TYPE_CHECKING:
     import numpy as np

@@ -16,7 +16,7 @@ from typing import Any
 from driveward._durations import HOUR
 from driveward._errors import StoreError
 from driveward._report.tables import Table
-from driveward._store.tables.bulk import insert
+from driveward._store.database import insert
 
 STALE_AFTER_SECONDS = 2 * HOUR
 """There is a round at least every hour."""

@@ -13,7 +13,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response, Strea
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from driveward._metrics.text_format import CONTENT_TYPE
+from driveward._metrics.exposition import CONTENT_TYPE
 from driveward._web.access import Access
 from driveward._web.api import Api, Site
 

@@ -11,12 +11,14 @@ from driveward_plugins._forecasting.condition import (
     OF_SIGN,
     STRETCH_ENDS,
     ConditionModel,
+    circumstances,
+    damage,
+    lacking,
     shipped_model,
 )
-from driveward_plugins._forecasting.features import circumstances, damage, lacking
-from driveward_plugins._forecasting.outlook import HOURS_AHEAD, Outlook
+from driveward_plugins._forecasting.outlook import HOURS_AHEAD, Z_95, Outlook
 from driveward_plugins._forecasting.signs import SOURCES, SignHistory, View
-from driveward_plugins._forecasting.spare_blocks import SpareLimits
+from driveward_plugins._forecasting.wear_limits import SpareLimits
 from driveward_plugins._time import DAY_HOURS
 from driveward_reliability._columns import Floats, Mask
 from driveward_reliability.lifetime.curve import Bounds, LifeCurve
@@ -25,7 +27,6 @@ _STRETCH = np.searchsorted(STRETCH_ENDS[:-1], HOURS_AHEAD[1:]).tolist()
 # Past what the model is trained on, the effect of today's condition halves every two years.
 _FADING = 0.5 ** (np.maximum(HOURS_AHEAD[1:] - STRETCH_ENDS[-1], 0) / (730 * DAY_HOURS))
 _MONTH_STRETCH, _YEAR_STRETCH = 1, 3
-_Z_95 = 1.96
 
 # Two judgements, for want of data. Flash retires blocks as a matter of course, and signs that the
 # model was not trained on are twice as uncertain.
@@ -77,8 +78,8 @@ class Forecaster:
         """The best and the worst case: the ends of the 95% interval."""
         ahead, spreads = HOURS_AHEAD[: outlook.usual.shape[1]], self.condition.spreads
         trained = self.is_trained(model, view)[:, None]
-        clean = _Z_95 * spreads.clean * trained
-        sick = _Z_95 * spreads.sick * np.where(trained, 1.0, _UNTRAINED_DOUBT)
+        clean = Z_95 * spreads.clean * trained
+        sick = Z_95 * spreads.sick * np.where(trained, 1.0, _UNTRAINED_DOUBT)
         best, worst = (
             outlook.scaled(
                 np.exp(sign * np.hypot(gap, clean)),

@@ -7,6 +7,7 @@ import numpy as np
 
 from driveward_reliability._columns import Floats
 
+Z_95 = 1.96
 _YEARS_AHEAD = np.array([*np.arange(1, 7, 0.5), 7, 8, 10, 12, 15, 20, 30])
 HOURS_AHEAD = 24 * np.array([0, 7, 30, 90, 180, *(365 * _YEARS_AHEAD)])
 """The hazard is constant between these."""

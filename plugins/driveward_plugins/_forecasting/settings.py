@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from driveward.plugin import DriveKind, Duration, EstimatorSettings
 from driveward_plugins._forecasting.reference import flash_prior, hard_drive_prior, stated_prior
-from driveward_plugins._sections import Section, check_names
+from driveward_plugins._settings import Section, check_names
 from driveward_reliability.lifetime.prior import Prior
 
 _USUAL_SSD_PERCENT = 1.0

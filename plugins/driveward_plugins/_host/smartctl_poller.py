@@ -8,8 +8,7 @@ from driveward.plugin import NoReading, Reading
 from driveward_plugins._formats.smartctl.document import NOTHING, GarbledError, Node
 from driveward_plugins._formats.smartctl.parse import parse
 from driveward_plugins._host.processes import Processes, Result, find_tool
-from driveward_plugins._host.smartctl_discovery import Device, find_drives
-from driveward_plugins._host.smartctl_settings import PollSettings
+from driveward_plugins._host.smartctl_discovery import Device, PollSettings, find_drives
 
 
 class Answer(NamedTuple):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from driveward.plugin import Alert, Notifier, NotifierSettings, PluginError, SecretFile
-from driveward_plugins._secrets import read_secret
+from driveward_plugins._settings import read_secret
 from driveward_plugins.notifiers._news import News, Told, as_told, compare, subject
 
 _MOST_LINES = 20

@@ -19,8 +19,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from driveward_reliability._columns import Floats
-from driveward_reliability.availability import _independent as independent
-from driveward_reliability.availability._node import Backlog, NodeChain, Occupancy
+from driveward_reliability.availability._node import (
+    Backlog,
+    NodeChain,
+    Occupancy,
+    count_of,
+    efficiency_retention,
+    others,
+    unavailability,
+)
 from driveward_reliability.availability.cluster import Cluster, Group, Parts
 
 _MOST_ROUNDS = 200
@@ -55,8 +62,8 @@ def _iterate(cluster: Cluster, models: Sequence[Callable[[float], Occupancy]]) -
     stages: list[Stage] = []
 
     def note(name: str, nodes: Sequence[Occupancy]) -> None:
-        retention = independent.efficiency_retention(cluster, nodes)
-        stages.append(Stage(name, independent.unavailability(cluster, nodes), retention))
+        retention = efficiency_retention(cluster, nodes)
+        stages.append(Stage(name, unavailability(cluster, nodes), retention))
 
     def stage(name: str, backlogs: Sequence[Backlog]) -> list[Backlog]:
         waits = zip(models, _waits(cluster, backlogs), strict=True)
@@ -76,8 +83,8 @@ def _iterate(cluster: Cluster, models: Sequence[Callable[[float], Occupancy]]) -
 
 def _waits(cluster: Cluster, backlogs: Sequence[Backlog]) -> Iterator[float]:
     chances = [(backlog.faulty, 1 - backlog.faulty) for backlog in backlogs]
-    for others in independent.others(cluster):
-        ahead = independent.count_of(others, chances)[cluster.crews :]
+    for others in others(cluster):
+        ahead = count_of(others, chances)[cluster.crews :]
         if not ahead.any():
             yield 0.0
             continue
@@ -111,4 +118,4 @@ def _with_a_crew_for_each_part(group: Group) -> Occupancy:
 def _parts_down(parts: Parts) -> Floats:
     cycle = parts.mtbf_hours + parts.mttr_hours
     chance = (parts.mttr_hours / cycle, parts.mtbf_hours / cycle)
-    return independent.count_of([parts.count], [chance])
+    return count_of([parts.count], [chance])

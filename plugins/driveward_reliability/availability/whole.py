@@ -25,10 +25,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from driveward_reliability.availability import _independent as independent
 from driveward_reliability.availability._levels import count_states, levels
 from driveward_reliability.availability._markov import sojourn, stationary
-from driveward_reliability.availability._node import NodeChain
+from driveward_reliability.availability._node import NodeChain, unavailability
 from driveward_reliability.availability.cluster import Cluster
 
 # The sweep ends at a count of states, or of the cubes of the levels' sizes, and not at a time, so
@@ -69,7 +68,7 @@ class Bracket:
 def solve(cluster: Cluster) -> Bracket:
     if cluster.crews >= cluster.nodes:
         nodes = [NodeChain.of(group).occupancy(wait_hours=0) for group in cluster.groups]
-        return _exactly(independent.unavailability(cluster, nodes))
+        return _exactly(unavailability(cluster, nodes))
     return _sweep(cluster, _MOST_STATES)
 
 

@@ -8,13 +8,12 @@ from typing import Protocol
 import numpy as np
 
 from driveward_reliability._columns import Floats
-from driveward_reliability.fault_tree._chain import explore, is_memoryless
+from driveward_reliability.fault_tree._chain import Transient, explore, is_memoryless
 from driveward_reliability.fault_tree._diagram import Diagram
 from driveward_reliability.fault_tree._grid import Curve, Grid
 from driveward_reliability.fault_tree._laws import NEVER, Life
 from driveward_reliability.fault_tree._machine import Machine
 from driveward_reliability.fault_tree._structure import Module, Structure
-from driveward_reliability.fault_tree._transient import Transient
 from driveward_reliability.fault_tree._tree import TooLargeError
 
 # One state of a chain takes as long as so many nodes of a diagram, and so do a chain's fixed costs.

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Set
 from graphlib import CycleError, TopologicalSorter
 
-from driveward_reliability.fault_tree._leaves import read_leaf
-from driveward_reliability.fault_tree._statements import Statement, statements
+from driveward_reliability.fault_tree._statements import Statement, read_leaf, statements
 from driveward_reliability.fault_tree._tree import Gate, Leaf, Tree, TreeError, quoted, refuse
 
 __all__ = ["MOST_CHARACTERS", "Tree", "TreeError", "parse"]

@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 from driveward_reliability._columns import Floats
 from driveward_reliability.fault_tree._cut_sets import CutSet, likeliest_cut_sets
-from driveward_reliability.fault_tree._figures import UNKNOWN, Distribution, Estimate, Method
 from driveward_reliability.fault_tree._laws import Life, chance_by, laws_of
 from driveward_reliability.fault_tree._numerical import Numerical
 from driveward_reliability.fault_tree._plan import plan
-from driveward_reliability.fault_tree._sampled import Sampled
-from driveward_reliability.fault_tree._simulation import Simulation
+from driveward_reliability.fault_tree._simulation import Sampled, Simulation
 from driveward_reliability.fault_tree._structure import Structure
+from driveward_reliability.fault_tree._summary import UNKNOWN, Distribution, Estimate, Method
 from driveward_reliability.fault_tree._tree import Tree, TreeError
 
 __all__ = ["CutSet", "Estimate", "Importance", "Life", "Solution"]

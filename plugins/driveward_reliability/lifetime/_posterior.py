@@ -146,3 +146,47 @@ def _quantiles(weights: Floats, shares: Floats) -> Floats:
     low, high = (reached[np.arange(len(shares)), column] for column in (after - 1, after))
     part = ((shares - low) / np.maximum(high - low, 1e-300)).clip(0, 1)
     return np.asarray((after - 1 + part) / (weights.shape[1] - 1))
+
+
+KNOT_YEARS = np.array([0, 1, 2, 3, 4, 5, 6, 8, 10, 14, 20.0])
+"""The departure is linear between these ages."""
+
+# Half of the departure's variance is the same at every age. The rest is forgotten in some years.
+_CORRELATION = (1 + np.exp(-np.abs(KNOT_YEARS[:, None] - KNOT_YEARS) / 5)) / 2
+
+
+def pool(prior: Prior, cells: Cells, normals: Floats) -> Floats:
+    """Partial pooling with the prior, for a record with few failures.
+
+    The log hazard departs from the prior's by a Gaussian process in age, with the spread that is
+    seen between models. So a failure multiplies the hazard by `exp(spread²)` at most. The result
+    has log hazards, a column for each cell: row 0 is the mean hazard's, and the rest are draws.
+
+    `normals` has a row for each knot, and a column for each draw. The posterior is the closest
+    Gaussian one (a variational fit), which gets the expected number of failures right.
+    """
+    years = cells.middles / HOURS_A_YEAR
+    ages, _, spreads = np.transpose(prior.by_age or [(0.0, 1.0, prior.rate_spread)])
+    spread = np.interp(years, ages, spreads)
+    between = np.column_stack([np.interp(years, KNOT_YEARS, at) for at in np.eye(len(KNOT_YEARS))])
+    loadings = between @ np.linalg.cholesky(_CORRELATION)
+    loadings *= (spread / np.linalg.norm(loadings, axis=1))[:, None]
+    median = (
+        np.log(prior.annual_rate / HOURS_A_YEAR) + log_ageing(prior, cells.middles) - spread**2 / 2
+    )
+
+    mean, covariance = np.zeros(len(KNOT_YEARS)), np.eye(len(KNOT_YEARS))
+    for _ in range(200):
+        log_mean = median + loadings @ mean + ((loadings @ covariance) * loadings).sum(axis=1) / 2
+        expected = cells.exposure * np.exp(log_mean)
+        curvature = np.eye(len(mean)) + loadings.T @ (expected[:, None] * loadings)
+        step = np.linalg.solve(curvature, loadings.T @ (cells.failures - expected) - mean)
+        change = np.linalg.inv(curvature) - covariance
+        if max(np.abs(step).max(), np.abs(change).max()) < 1e-7:
+            break
+        mean, covariance = mean + step / max(1.0, np.abs(step).max()), covariance + change / 2
+
+    # The widest directions get the first rows of `normals`, which are the most evenly spread.
+    directions, widths, _ = np.linalg.svd(loadings @ np.linalg.cholesky(covariance), False)
+    draws = median + loadings @ mean + normals.T @ (directions * widths).T
+    return np.vstack([log_mean, draws])

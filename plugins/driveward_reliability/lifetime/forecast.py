@@ -21,10 +21,11 @@ from scipy.special import ndtri
 
 from driveward_reliability._columns import Floats
 from driveward_reliability.lifetime._cells import Cells
-from driveward_reliability.lifetime._pooling import KNOT_YEARS, pool
 from driveward_reliability.lifetime._posterior import (
+    KNOT_YEARS,
     Posterior,
     log_ageing,
+    pool,
     update,
     update_in_halves,
 )

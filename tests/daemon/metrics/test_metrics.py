@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from driveward._metrics.exposition import render
 from driveward._metrics.samples import expand, from_rows, only_of, to_rows
-from driveward._metrics.text_format import render
 from driveward._text import printable
 from driveward.plugin import Metric, PluginError
 from support.host import Metrics

@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from driveward._model.status import EventKind, Witness
-from driveward._model.track_record import Tally
 from driveward._store.tables import events, forecasts
+from driveward._store.tables.forecasts import Tally
 from support.smartctl import ata
 from support.store import DAY, reading
 

@@ -19,8 +19,7 @@ from driveward._metrics.exposition import Exposition
 from driveward._report.file import Summary, save_report
 from driveward._report.tables import Table
 from driveward._web.access import load_access
-from driveward._web.connections import MOST_CONNECTIONS
-from driveward._web.server import WebServer
+from driveward._web.server import MOST_CONNECTIONS, WebServer
 from support.host import eventually, get
 from support.tls import certify
 

@@ -8,9 +8,8 @@ from driveward_plugins._formats.smartctl.document import Node
 from driveward_plugins._formats.smartctl.parse import parse
 from driveward_plugins._formats.smartctl.report import split_reports
 from driveward_plugins._formats.smartctl.text import as_document
-from driveward_plugins._host.smartctl_settings import PollSettings
-from driveward_plugins.collectors.pysmart._figures import read_report
-from driveward_plugins.collectors.pysmart._library import PySmart
+from driveward_plugins._host.smartctl_discovery import PollSettings
+from driveward_plugins.collectors.pysmart._figures import PySmart, read_report
 from driveward_plugins.collectors.pysmart._plugin import PySmartCollector
 from support import reports
 from support.smartctl import StandIn

@@ -3,8 +3,8 @@ import subprocess
 
 import pytest
 
+from driveward._metrics.exposition import render
 from driveward._metrics.samples import expand
-from driveward._metrics.text_format import render
 from driveward.plugin import Series
 from driveward_plugins.collectors.smartctl._plugin import SmartctlCollector, SmartctlSettings
 from support.host import Metrics

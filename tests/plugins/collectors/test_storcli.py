@@ -3,8 +3,7 @@ import json
 import pytest
 
 from driveward.plugin import PluginError, UnavailableError
-from driveward_plugins._formats.storcli.groups import read_groups
-from driveward_plugins._formats.storcli.replies import read_replies, serials
+from driveward_plugins._formats.storcli import read_groups, read_replies, serials
 from driveward_plugins.collectors.storcli._plugin import StorcliCollector, StorcliSettings
 from support.store import reading
 

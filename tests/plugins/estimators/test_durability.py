@@ -8,7 +8,7 @@ from driveward.plugin import Array, Member, Stripe
 from driveward_plugins._forecasting.layouts import layouts
 from driveward_plugins._forecasting.settings import DurabilitySettings
 from driveward_plugins.collectors.demo._plugin import DemoCollector, DemoSettings
-from driveward_plugins.estimators.spares._stagger import stagger
+from driveward_plugins.estimators.spares._plan import stagger
 from driveward_reliability.durability import Redundancy, loss_probability, mean_time_to_loss
 from support.advice import SICK, Advised, hard_drive
 from support.store import DAY

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from driveward._model.source import Source, Spelling
+from driveward._model.imported import Source, Spelling
 from driveward.plugin import InputError, PastReading, Settings, model_key
 from driveward_plugins.importers._smartd import SmartdImporter, drive_of
 from support.smartctl import ata

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from driveward._model.counters import CONDITION_COUNTERS
 from driveward._model.imported import DriveDays
-from driveward._store.ingest.past import Name, Past
+from driveward._store.ingest.new_drives import Name, Past
 from driveward._store.tables import conditions
 from driveward._store.tables.spans import BRIDGED_HOURS, OLDEST_HOURS
 

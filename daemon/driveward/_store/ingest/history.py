@@ -13,8 +13,7 @@ from driveward._model.imported import DriveDays, Imported, PastEvent
 from driveward._model.observations import Lifetime, PastReading
 from driveward._model.status import Event, EventKind, Witness
 from driveward._store.ingest import tickets
-from driveward._store.ingest.new_drives import enrol
-from driveward._store.ingest.past import Name, Past
+from driveward._store.ingest.new_drives import Name, Past, find_or_add
 from driveward._store.tables import conditions, events, readings, spans
 
 if TYPE_CHECKING:
@@ -69,7 +68,7 @@ class History:
         """After an `InputError`, the `tally` is as it was and the caller must roll back."""
         past = self._days.past() if self._days else Past()
         past.absorb(self._past)
-        ids, new = enrol(db, past.drives, simulated=simulated)
+        ids, new = find_or_add(db, past.drives, simulated=simulated)
         changed = (
             spans.add_all(db, [(ids[name], entry, end) for name, entry, end in past.service])
             | conditions.add_all(

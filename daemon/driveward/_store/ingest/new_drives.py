@@ -1,27 +1,55 @@
-"""`drives.namesakes` and `drives.add` for a whole fleet.
+"""History on its way to the store as plain rows, and adding its drives in bulk.
 
 Two cases leave no doubt and are done in bulk: a drive that is stored under the very same name,
-and a serial number that was never seen. The rest go through those functions one by one.
+and a serial number that was never seen. The rest go through `drives.add` one by one.
 """
 
 import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
 from sqlite3 import Connection
 
 from driveward._model.names import drive_name, model_key
-from driveward._model.observations import Drive, DriveKind
-from driveward._store.ingest.past import Name
+from driveward._model.observations import Drive, DriveKind, PastReading
+from driveward._store.database import insert
 from driveward._store.tables import drives
-from driveward._store.tables.bulk import insert
 from driveward._text import printable
+
+Name = tuple[str, str]
+"""A model and a serial number, as a file spells them."""
+
+
+@dataclass
+class Past:
+    """`drives` has every drive that the rest names, with a `Drive` where more is known of it."""
+
+    drives: dict[Name, Drive | None] = field(default_factory=dict)
+    service: list[tuple[Name, float, float]] = field(default_factory=list)
+    conditions: list[tuple[Name, float, str]] = field(default_factory=list)
+    readings: list[tuple[Name, PastReading]] = field(default_factory=list)
+    failures: list[tuple[Name, float | None, float | None]] = field(default_factory=list)
+    """Each one's time and age."""
+    seen_at: list[tuple[Name, float]] = field(default_factory=list)
+    too_old: set[Name] = field(default_factory=set)
+
+    def absorb(self, other: "Past") -> None:
+        for name, drive in other.drives.items():
+            self.drives[name] = self.drives.get(name) or drive
+        self.service += other.service
+        self.conditions += other.conditions
+        self.readings += other.readings
+        self.failures += other.failures
+        self.seen_at += other.seen_at
+        self.too_old |= other.too_old
+
 
 _NEEDS_NO_CLEANING = re.compile(r"[A-Z0-9][A-Z0-9-]{0,62}[A-Z0-9]")
 
 
-def enrol(
+def find_or_add(
     db: Connection, named: Mapping[Name, Drive | None], *, simulated: bool
 ) -> tuple[dict[Name, int], set[int]]:
     """Each drive's id, and the ids that are new."""

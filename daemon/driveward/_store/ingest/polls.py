@@ -19,7 +19,7 @@ _LONGEST_SILENCE = 31 * DAY
 _ENDS = (EventKind.FAILURE, EventKind.REPLACEMENT)
 
 
-def record_census(
+def record_polls(
     db: Connection,
     collector: str,
     polls: Sequence[Poll],

@@ -8,7 +8,7 @@ from driveward._model.observations import Checkpoint, Incident, Observation, Pol
 from driveward._store.database import announcing, writing_quietly
 from driveward._store.ingest import relayed
 from driveward._store.ingest.history import History
-from driveward._store.ingest.polls import record_census
+from driveward._store.ingest.polls import record_polls
 from driveward._store.tables import arrays, checkpoints, incidents
 
 
@@ -31,7 +31,7 @@ def store_run(
             checkpoints.save(db, collector, marks[-1])
         with announcing(db):
             history.store(db, simulated=simulated)
-            record_census(db, collector, polls, now=now, problem=problem, simulated=simulated)
+            record_polls(db, collector, polls, now=now, problem=problem, simulated=simulated)
             relayed.record(db, [each for each in seen if isinstance(each, Relayed)], now)
             arrays.record(db, collector, layouts, now=now, problem=problem, simulated=simulated)
             incidents.record(db, [each for each in seen if isinstance(each, Incident)], now)

@@ -10,8 +10,8 @@ from typing import Any
 from driveward._durations import DAY, HOUR
 from driveward._model.arrays import Array, ArrayState, Member, MemberState, Stripe, WatchedArray
 from driveward._store.tables import repairs
-from driveward._store.tables.links import Links
 from driveward._store.tables.repairs import Tie
+from driveward._store.tables.watched import Links
 
 _FORGOTTEN_AFTER = 7 * DAY
 # Every write calls for a round of the estimators, so an array that stays the same seldom gets one.

@@ -7,7 +7,7 @@ from operator import itemgetter
 from sqlite3 import Connection
 
 from driveward._model.counters import CONDITION_COUNTERS
-from driveward._store.tables.bulk import insert
+from driveward._store.database import insert
 
 Condition = tuple[int, float, str]
 """A drive, an age, and its counters from then on, encoded."""

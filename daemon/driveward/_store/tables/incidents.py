@@ -7,7 +7,7 @@ from sqlite3 import Connection
 from driveward._durations import DAY
 from driveward._model.observations import Incident
 from driveward._model.status import IncidentCount
-from driveward._store.tables.links import Links
+from driveward._store.tables.watched import Links
 
 _PATIENCE = DAY
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from sqlite3 import Connection
 
 from driveward._durations import HOUR, YEAR
-from driveward._store.tables.bulk import insert
+from driveward._store.database import insert
 
 Span = tuple[float, float]
 Service = tuple[int, float, float]

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 
 from driveward.plugin import DriveKind
-from driveward_plugins._formats.smartctl.attributes import ata_counters, read_attributes
+from driveward_plugins._formats.smartctl.attributes import (
+    ata_counters,
+    read_attributes,
+    wear_counters,
+)
 from driveward_plugins._formats.smartctl.document import Counter, Node
 from driveward_plugins._formats.smartctl.logs import log_counters
-from driveward_plugins._formats.smartctl.wear import wear_counters
 
 _NVME_UNIT_BYTES = 512_000
 _NVME_TEMPERATURE_BIT = 0x02

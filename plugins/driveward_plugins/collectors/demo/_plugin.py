@@ -18,8 +18,15 @@ from driveward.plugin import (
     PastReading,
     Reading,
 )
-from driveward_plugins.collectors.demo._fleet import Service, arrays, simulate
-from driveward_plugins.collectors.demo._health import STORIES, Story, counters, fault
+from driveward_plugins.collectors.demo._fleet import (
+    STORIES,
+    Service,
+    Story,
+    arrays,
+    counters,
+    fault,
+    simulate,
+)
 
 _HOSTS = 3
 _PAST_DAYS = 60

@@ -13,8 +13,7 @@ from driveward.plugin import (
 from driveward_plugins.collectors.prometheus._client import Client, PrometheusSettings
 from driveward_plugins.collectors.prometheus._driveward import DRIVEWARD
 from driveward_plugins.collectors.prometheus._exporter import EXPORTER
-from driveward_plugins.collectors.prometheus._history import past_of
-from driveward_plugins.collectors.prometheus._queries import Queries, Window
+from driveward_plugins.collectors.prometheus._queries import Queries, Window, past_of
 
 _STEPS_IN_WINDOW = 30
 

@@ -10,11 +10,9 @@ from driveward_plugins._formats.smartctl.document import (
     unexpected,
 )
 from driveward_plugins._formats.smartctl.text import scan_document
-from driveward_plugins._host.smartctl_discovery import Device, read_scan
+from driveward_plugins._host.smartctl_discovery import Device, PollSettings, read_scan
 from driveward_plugins._host.smartctl_poller import Poller
-from driveward_plugins._host.smartctl_settings import PollSettings
-from driveward_plugins.collectors.pysmart._figures import read_report
-from driveward_plugins.collectors.pysmart._library import PySmart
+from driveward_plugins.collectors.pysmart._figures import PySmart, read_report
 
 # Before 7.0, a SAS drive's power-on time is only in the background scan log.
 _REPORT = ("--all", "-l", "background", "-l", "ssd")

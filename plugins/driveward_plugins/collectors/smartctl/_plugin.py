@@ -3,9 +3,8 @@ from collections.abc import Iterator
 from driveward.plugin import Collector, Observation, PluginError, Series, UnavailableError
 from driveward_plugins._formats.smartctl.document import GarbledError, NoJsonError, read_document
 from driveward_plugins._formats.smartctl.parse import ASLEEP_STATUS
-from driveward_plugins._host.smartctl_discovery import Device, read_scan
+from driveward_plugins._host.smartctl_discovery import Device, PollSettings, read_scan
 from driveward_plugins._host.smartctl_poller import Poller
-from driveward_plugins._host.smartctl_settings import PollSettings
 from driveward_plugins.collectors.smartctl._exporter import METRICS, Exporter
 
 # SAS drives keep their error counters in the error log. `ssd` is the standard wear statistic.

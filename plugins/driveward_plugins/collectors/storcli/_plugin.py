@@ -11,8 +11,8 @@ from driveward.plugin import (
     PluginError,
     UnavailableError,
 )
-from driveward_plugins._formats.storcli import replies
-from driveward_plugins._formats.storcli.groups import read_groups
+from driveward_plugins._formats import storcli
+from driveward_plugins._formats.storcli import read_groups
 from driveward_plugins._host.processes import Processes, find_tool, run_tool
 
 _NAMES = (
@@ -47,9 +47,9 @@ class StorcliCollector(Collector):
             serials, progress = dict[str, str](), dict[str, float]()
             # The layout is worth having even if the details are not to be had.
             with suppress(PluginError):
-                serials = replies.serials(self._ask(tool, drives, "show", "all")[0])
+                serials = storcli.serials(self._ask(tool, drives, "show", "all")[0])
                 if any(array.activity for array in read_groups(reply, {}, {})):
-                    progress = replies.progress(self._ask(tool, drives, "show", "rebuild")[0])
+                    progress = storcli.progress(self._ask(tool, drives, "show", "rebuild")[0])
             yield from read_groups(reply, serials, progress)
         if complaints:
             absent = "no controller found" in complaints[0].lower()
@@ -58,10 +58,10 @@ class StorcliCollector(Collector):
     def close(self) -> None:
         self._processes.close()
 
-    def _ask(self, tool: str, *words: str) -> list[replies.Reply]:
+    def _ask(self, tool: str, *words: str) -> list[storcli.Reply]:
         # Unless it is told not to, it writes a log into the working directory.
         output, _ = run_tool(self._processes, [tool, *words, "J", "nolog"])
         try:
-            return replies.read_replies(output) or [replies.Reply("", None, "no controller found")]
+            return storcli.read_replies(output) or [storcli.Reply("", None, "no controller found")]
         except ValueError as error:
             raise PluginError(f"{Path(tool).name} {error}") from None

@@ -9,7 +9,7 @@ import numpy as np
 
 from driveward.plugin import Context, format_chance
 from driveward_plugins.commands.backtest import _accuracy as accuracy
-from driveward_plugins.commands.backtest._costs import first_due, outcome
+from driveward_plugins.commands.backtest._accuracy import first_due, outcome
 from driveward_plugins.commands.backtest._replay import HORIZONS, Replay
 from driveward_reliability._columns import Mask
 from driveward_reliability.lifetime.curve import LifeCurve

@@ -9,8 +9,7 @@ import click
 
 from driveward.plugin import Array, ArrayState, Context, InputError
 from driveward_plugins._formats.mdstat import is_mdstat, read_mdstat
-from driveward_plugins._formats.storcli.groups import read_groups
-from driveward_plugins._formats.storcli.replies import read_replies
+from driveward_plugins._formats.storcli import read_groups, read_replies
 from driveward_plugins._formats.zpool.json_status import is_status_json, read_status_json
 from driveward_plugins._formats.zpool.text_status import is_status_text, read_status_text
 from driveward_plugins.commands.inspect._format import Format, Result

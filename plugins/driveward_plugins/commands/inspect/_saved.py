@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from driveward.plugin import InputError
 from driveward_plugins.commands.inspect._arrays import MDSTAT, STORCLI, ZPOOL_JSON, ZPOOL_TEXT
+from driveward_plugins.commands.inspect._drive import SMARTCTL_JSON, SMARTCTL_TEXT
 from driveward_plugins.commands.inspect._format import Result
-from driveward_plugins.commands.inspect._smartctl import SMARTCTL_JSON, SMARTCTL_TEXT
 
 MAX_CHARACTERS = 16 * 2**20
 

@@ -8,7 +8,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, StrictInt, model_validator
 
 from driveward.plugin import Duration, EstimatorSettings, InputError, parse_hours
-from driveward_plugins._sections import Section, check_names
+from driveward_plugins._settings import Section, check_names
 from driveward_reliability.availability.cluster import Cluster, ClusterError, Group, Parts
 
 MEAN_TIMES = ("server_mtbf", "server_mttr", "disk_mtbf", "disk_mttr")

@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.availability.whole`."""
-
-from driveward_reliability.availability.whole import *  # noqa: F403
+from driveward_reliability.availability.whole import *  # This was its path in 0.1.0.

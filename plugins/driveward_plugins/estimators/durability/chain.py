@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.durability`."""
-
-from driveward_reliability.durability import *  # noqa: F403
+from driveward_reliability.durability import *  # This was its path in 0.1.0.

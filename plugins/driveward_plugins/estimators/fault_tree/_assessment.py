@@ -11,8 +11,8 @@ from driveward_plugins._forecasting.forecaster import Forecaster
 from driveward_plugins._forecasting.outlook import HOURS_AHEAD
 from driveward_plugins._time import HORIZON_HOURS
 from driveward_plugins.estimators.fault_tree._settings import FaultTreeSettings
-from driveward_reliability.fault_tree._figures import Estimate
 from driveward_reliability.fault_tree._laws import FAILED, Life, Stepwise
+from driveward_reliability.fault_tree._summary import Estimate
 from driveward_reliability.fault_tree._tree import Tree, TreeError, quoted, refuse
 from driveward_reliability.fault_tree.solution import Solution
 

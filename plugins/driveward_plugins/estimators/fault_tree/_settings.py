@@ -7,7 +7,7 @@ from typing import Self
 from pydantic import PrivateAttr, model_validator
 
 from driveward.plugin import EstimatorSettings
-from driveward_plugins._sections import Section, check_names
+from driveward_plugins._settings import Section, check_names
 from driveward_reliability.fault_tree.galileo import MOST_CHARACTERS, Tree, TreeError, parse
 
 

@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.fault_tree.solution`."""
-
-from driveward_reliability.fault_tree.solution import *  # noqa: F403
+from driveward_reliability.fault_tree.solution import *  # This was its path in 0.1.0.

@@ -32,7 +32,7 @@ def fit(
     """
     from driveward_plugins._forecasting.subjects import read_subjects
     from driveward_plugins.estimators.lifetime import _views as views
-    from driveward_plugins.estimators.lifetime._analysis import analyse
+    from driveward_plugins.estimators.lifetime._views import analyse
 
     if plot:
         check_plot(plot)

@@ -8,7 +8,7 @@ from scipy.special import gammaincinv
 
 from driveward.plugin import InputError
 from driveward_plugins._plotting import BLUE, ORANGE, figure_for
-from driveward_plugins.estimators.lifetime._analysis import Analysis
+from driveward_plugins.estimators.lifetime._views import Analysis
 from driveward_reliability._columns import Floats
 from driveward_reliability.lifetime.nonparametric import kaplan_meier
 from driveward_reliability.lifetime.prior import HOURS_A_YEAR

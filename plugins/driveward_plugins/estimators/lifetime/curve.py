@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.lifetime.curve`."""
-
-from driveward_reliability.lifetime.curve import *  # noqa: F403
+from driveward_reliability.lifetime.curve import *  # This was its path in 0.1.0.

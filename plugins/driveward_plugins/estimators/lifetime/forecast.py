@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.lifetime.forecast`."""
-
-from driveward_reliability.lifetime.forecast import *  # noqa: F403
+from driveward_reliability.lifetime.forecast import *  # This was its path in 0.1.0.

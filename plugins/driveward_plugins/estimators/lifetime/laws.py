@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.lifetime.laws`."""
-
-from driveward_reliability.lifetime.laws import *  # noqa: F403
+from driveward_reliability.lifetime.laws import *  # This was its path in 0.1.0.

@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.lifetime.nonparametric`."""
-
-from driveward_reliability.lifetime.nonparametric import *  # noqa: F403
+from driveward_reliability.lifetime.nonparametric import *  # This was its path in 0.1.0.

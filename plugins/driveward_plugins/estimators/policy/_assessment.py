@@ -1,20 +1,23 @@
 """The (T, N) rule for the units on record, with their ageing fitted where there is enough of it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from itertools import product
+
+import numpy as np
 
 from driveward.plugin import PluginError, Snapshot, UnitEvent
 from driveward_plugins import _wording as wording
 from driveward_plugins._forecasting.results import UnitAdvice
-from driveward_plugins.estimators.policy._scenarios import possible_units
 from driveward_plugins.estimators.policy._settings import Group, Life, PolicySettings, Span
+from driveward_reliability.lifetime.laws import _BY_FAMILY
 from driveward_reliability.lifetime.sample import SampleError
 from driveward_reliability.policy.ageing import AgeingFit, fit_ageing
 from driveward_reliability.policy.rule import Rule, minimax_rule
-from driveward_reliability.policy.unit import PolicyError
+from driveward_reliability.policy.unit import PolicyError, Unit
 
 _FARTHEST = 100 * 365.25 * 86400
 
@@ -99,3 +102,32 @@ def _date(rule: Rule, past: _History, now: float) -> tuple[float, str]:
     if left > _FARTHEST:
         return math.inf, ""
     return date + left, f"From {wording.age(rule.replace_at_hours)} at work, a new one is cheaper."
+
+
+def possible_units(life: Life, terms: Mapping[str, Span | None]) -> list[Unit]:
+    """`terms` are by the fields of `Unit`. Units that share a law and an ageing are neighbours."""
+    lives = [
+        _BY_FAMILY[life.family](**dict(zip(life.parameters, values, strict=True)))
+        for values in product(*(_tried("life", span) for span in life.parameters.values()))
+    ]
+    with np.errstate(all="ignore"):
+        if not all(0 < each.quantile(0.5) < math.inf for each in lives):
+            raise PolicyError("that law has no life above zero")
+    tried = {name: _tried(name, span) for name, span in sorted(terms.items()) if span}
+    return [
+        Unit(life=each, **dict(zip(tried, values, strict=True)))
+        for each in lives
+        for values in product(*tried.values())
+    ]
+
+
+def _tried(name: str, span: Span) -> list[float]:
+    """The cost of a rule is monotonic in all but the law and the ageing."""
+    if span.low < 0 and name != "life":
+        return [span.low]  # To be refused by name.
+    if name.endswith("cost"):
+        return [span.high]
+    if name == "reward":
+        return [span.low]
+    middle = [(span.low + span.high) / 2] if name in ("life", "ageing") else []
+    return sorted({*span, *middle})

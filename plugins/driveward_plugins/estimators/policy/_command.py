@@ -46,7 +46,7 @@ def policy(context: Context, life: Life, **terms: Span | None) -> None:
     Any number may be a range, such as --life weibull:2..3:1000. The rule then has the least
     worst cost over the ranges.
     """
-    from driveward_plugins.estimators.policy._scenarios import possible_units
+    from driveward_plugins.estimators.policy._assessment import possible_units
     from driveward_reliability.policy.rule import minimax_rule
     from driveward_reliability.policy.unit import PolicyError, costs_by_failure
 

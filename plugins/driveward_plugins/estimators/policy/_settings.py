@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import PlainValidator, model_validator
 
 from driveward.plugin import Duration, EstimatorSettings, InputError, parse_hours
-from driveward_plugins._sections import Section
+from driveward_plugins._settings import Section
 from driveward_reliability.policy._checks import invalid_term
 
 # Each law's parameters in order. Those in capitals are times.

@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.policy.ageing`."""
-
-from driveward_reliability.policy.ageing import *  # noqa: F403
+from driveward_reliability.policy.ageing import *  # This was its path in 0.1.0.

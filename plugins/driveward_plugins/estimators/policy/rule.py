@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.policy.rule`."""
-
-from driveward_reliability.policy.rule import *  # noqa: F403
+from driveward_reliability.policy.rule import *  # This was its path in 0.1.0.

@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.policy.unit`."""
-
-from driveward_reliability.policy.unit import *  # noqa: F403
+from driveward_reliability.policy.unit import *  # This was its path in 0.1.0.

@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.residual_life.moments`."""
-
-from driveward_reliability.residual_life.moments import *  # noqa: F403
+from driveward_reliability.residual_life.moments import *  # This was its path in 0.1.0.

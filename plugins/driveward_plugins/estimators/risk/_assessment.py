@@ -19,7 +19,7 @@ from driveward_plugins._forecasting.forecaster import Forecaster
 from driveward_plugins._forecasting.reasons import describe_basis, describe_support, explain
 from driveward_plugins._forecasting.record import Record
 from driveward_plugins._forecasting.signs import View
-from driveward_plugins._forecasting.spare_blocks import SpareLimits
+from driveward_plugins._forecasting.wear_limits import SpareLimits
 from driveward_plugins._time import HORIZON_HOURS
 from driveward_plugins._wording import amount
 from driveward_reliability._columns import Rows

@@ -8,6 +8,7 @@ import numpy as np
 from driveward.plugin import DriveState, Snapshot, model_key
 from driveward_plugins._forecasting.cohorts import in_state
 from driveward_plugins._forecasting.forecaster import Forecaster
+from driveward_plugins._forecasting.outlook import Z_95
 from driveward_plugins._forecasting.replacement_rule import Costs, replacement_ages
 from driveward_plugins._forecasting.results import Advice, Demand
 from driveward_plugins._forecasting.signs import View
@@ -20,7 +21,6 @@ from driveward_reliability.renewal import solve_renewal, stock_for
 _DAYS = 365
 _KNOTS = np.array([0, 7, 30, 60, 90, 180, 270, _DAYS])
 _UNKNOWN_AGE = 3 * HOURS_A_YEAR
-_Z_95 = 1.96
 
 
 def forecast_demand(
@@ -44,7 +44,7 @@ def forecast_demand(
         ) + np.zeros((2, _DAYS))
         certain = int((due_day[rows] <= lead).sum())
         chance = forecaster.chance(model, _view(forecaster, snapshot, rows), lead * 24.0)
-        spread = math.log(chance.upper.sum() / chance.estimate.sum()) / _Z_95
+        spread = math.log(chance.upper.sum() / chance.estimate.sum()) / Z_95
         by_chance = max(0.0, failures[lead - 1] + planned[lead - 1] - certain)
         level, ends = settings.service_level_percent / 100, np.array(HORIZON_DAYS) - 1
         demands.append(

@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.renewal`."""
-
-from driveward_reliability.renewal import *  # noqa: F403
+from driveward_reliability.renewal import *  # This was its path in 0.1.0.

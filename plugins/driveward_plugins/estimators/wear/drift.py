@@ -1,3 +1,1 @@
-"""The old path of `driveward_reliability.drift`."""
-
-from driveward_reliability.drift import *  # noqa: F403
+from driveward_reliability.drift import *  # This was its path in 0.1.0.
