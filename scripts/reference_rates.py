@@ -1,7 +1,7 @@
 """Compute the reference rates that ship with driveward, from Backblaze's Drive Stats.
 
     python scripts/reference_rates.py FOLDER SSD_TOTALS.csv \\
-        > plugins/driveward_plugins/estimators/lifetime/reference.json
+        > plugins/driveward_plugins/_forecasting/reference.json
 
 backblaze.py says what FOLDER holds, and docs/lifetimes.md gives the method.
 """

@@ -1,7 +1,7 @@
 """Train the condition model that ships with driveward, on Backblaze's Drive Stats.
 
     python scripts/train_condition.py FOLDER \\
-        > plugins/driveward_plugins/estimators/risk/coefficients.json
+        > plugins/driveward_plugins/_forecasting/coefficients.json
 
 backblaze.py says what FOLDER holds, and docs/risk.md gives the method. It takes some minutes,
 because the intervals come from training it again without each large model and cohort.

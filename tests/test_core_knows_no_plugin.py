@@ -17,9 +17,10 @@ HOMONYMS = {
     ("replacement", "imported.py"): "the kind of event",
     ("replacement", "record.py"): "the kind of event",
     ("spares", "arrays.py"): "an array's hot spares",
-    ("spares", "array_views.py"): "an array's hot spares",
+    ("spares", "views.py"): "an array's hot spares",
     ("spares", "plan.js"): "the API's table, whichever plugin gives it",
     ("residual_life", "drives.py"): "the API's key",
+    ("residual_life", "views.py"): "the API's key",
     ("residual_life", "figures.py"): "the API's key",
 }
 

@@ -17,6 +17,7 @@ def test_its_public_names_are_still_there(release):
     assert set((release / "names.txt").read_text().splitlines()) - public_names() == set()
 
 
+@pytest.mark.slow
 @each_release
 def test_its_store_opens_whole(host, release):
     host.state_dir.mkdir()

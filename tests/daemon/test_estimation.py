@@ -24,6 +24,7 @@ def installed(name, estimate, **members):
     return Installed(name, "estimators", "extra", cls, EstimatorSettings(), named=False)
 
 
+@pytest.mark.slow
 def test_another_estimator_s_figures_reach_status_and_the_store_as_the_built_in_ones_do(host):
     host.install(
         """

@@ -43,6 +43,7 @@ def test_panels_lie_apart_and_take_the_chosen_data_source(file):
     assert sources == {"${datasource}"}
 
 
+@pytest.mark.slow
 def test_every_query_finds_data_in_a_prometheus_that_scrapes_the_demo(host, program):
     prometheus = program("prometheus")
     host.configure(CONFIG)

@@ -10,6 +10,8 @@ import pytest
 from support.installing import contents, offline_environment, run
 from support.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = ROOT / "deploy/install.sh"
 WANTED = "etc/systemd/system/multi-user.target.wants"
 

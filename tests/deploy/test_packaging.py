@@ -7,6 +7,8 @@ import pytest
 from support.installing import contents, offline_environment, project_files, run
 from support.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def wheel(folder):
     """Through the source archive, so that this must be whole too."""

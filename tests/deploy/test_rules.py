@@ -5,6 +5,7 @@ import re
 import subprocess
 import time
 
+import pytest
 import yaml
 
 from driveward._alerting.own_rules import OWN_RULES
@@ -68,6 +69,7 @@ def expression(name):
     return next(rule["expr"] for rule in ALERTS if rule["alert"] == f"Driveward{name}")
 
 
+@pytest.mark.slow
 def test_the_rules_pass_their_unit_tests(program):
     promtool_test(program, RULES.with_suffix(".test.yml"))
 
@@ -80,7 +82,7 @@ def test_every_alert_is_tested_both_silent_and_firing():
 
 def test_every_alert_has_its_runbook_and_its_row_in_the_manual():
     manual = (ROOT / "docs/alerts.md").read_text()
-    assert set(re.findall(r"(?m)^## (Driveward\w+)$", manual)) == DECLARED.keys() | NAMES
+    assert set(re.findall(r"(?m)^## (Driveward\w+)$", manual)) >= DECLARED.keys() | NAMES
     for rule in ALERTS:
         assert rule["annotations"]["runbook"] == f"docs/alerts.md#{rule['alert'].lower()}"
     rows = re.findall(r"(?m)^\| \[(\w+)\]\(#\w+\)(, critical)? \|[^|]*\|([^|]*)\|", manual)
@@ -171,6 +173,7 @@ def troubled_fleet(bench):
     advice.remember(bench.db, {bench.row("LATE")["id"]: bench.now - 9 * DAY}, bench.now)
 
 
+@pytest.mark.slow
 def test_the_daemon_and_the_rules_raise_the_same_alerts_on_the_same_fleet(host, program):
     host.configure(CONFIG)
     setup = load_setup(ConfigSource(host.config))

@@ -20,6 +20,7 @@ def test_systemd_accepts_the_unit_and_finds_it_hardened(program, tmp_path, name,
     run(program("systemd-analyze"), "security", "--offline=true", f"--threshold={most}", unit)
 
 
+@pytest.mark.slow
 def test_a_hub_reads_no_drive_and_keeps_its_state_where_its_unit_may_write():
     checked = run(DRIVEWARD, "check-config", "--json", "--config", DEPLOY / "config/hub.toml")
     hub = json.loads(checked.stdout)

@@ -7,6 +7,8 @@ import pytest
 from support.host import eventually
 from support.tls import certify
 
+pytestmark = pytest.mark.slow
+
 WEB = '[web]\ncert_file = "cert.pem"\nkey_file = "key.pem"\ntoken_file = "token"'
 
 

@@ -1,7 +1,11 @@
 import json
 import subprocess
 
+import pytest
+
 from support.prometheus import scraping
+
+pytestmark = pytest.mark.slow
 
 
 def capture(data, name):

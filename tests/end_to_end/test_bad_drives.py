@@ -1,7 +1,11 @@
 import os
 
+import pytest
+
 from support.host import eventually
 from support.smartctl import STANDBY, ata, message
+
+pytestmark = pytest.mark.slow
 
 
 def read_at(metrics, serial):

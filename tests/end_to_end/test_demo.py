@@ -1,5 +1,9 @@
+import pytest
+
 from support.host import eventually
 from support.smartctl import ata
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_demo_serves_a_fleet_that_is_labelled_as_simulated_and_reads_no_drive(host):

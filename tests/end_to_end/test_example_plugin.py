@@ -11,6 +11,8 @@ from support.host import eventually
 from support.paths import ROOT
 from support.smartctl import ata
 
+pytestmark = pytest.mark.slow
+
 TERM_HOURS = 3 * 8766
 
 

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 
 from support.hard_cases import hard_cases
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def host(tmp_path_factory):

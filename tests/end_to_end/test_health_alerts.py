@@ -20,6 +20,8 @@ from support.inbox import receiving
 from support.prometheus import routing
 from support.store import DAY, HOUR, Bench
 
+pytestmark = pytest.mark.slow
+
 ESTIMATORS = [entry.name for entry in entry_points("estimators")]
 EXPECTED = {
     ("DrivewardDriveMissing", "GONE"),
@@ -75,7 +77,8 @@ def delivered(inbox, instance):
 @pytest.mark.parametrize("broken", ESTIMATORS)
 def test_health_alerts_fire_while_an_estimator_raises(host, alertmanager, monkeypatch, broken):
     address, inbox = alertmanager
-    prepare(host, broken, address)
+    # Where a failure costs no more, no drive is due, which would inhibit its lesser alerts.
+    prepare(host, broken, address, "[estimators.replacement]\nfailure_cost = 1")
     shelf = {}
     exec("from driveward.plugin import *" + SHELF, shelf)
     with open_store(host.state_dir) as db:

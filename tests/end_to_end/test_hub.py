@@ -4,6 +4,8 @@ from support.host import Host
 from support.prometheus import free_address, scraping
 from support.smartctl import ata
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def hosts(tmp_path):

@@ -1,8 +1,12 @@
 """A demo drive's alert, all the way to a webhook."""
 
+import pytest
+
 from support.host import eventually
 from support.inbox import receiving
 from support.prometheus import routing, scraping
+
+pytestmark = pytest.mark.slow
 
 
 def heard(inbox, drive):

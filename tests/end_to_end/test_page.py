@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 from support.paths import ROOT
 from support.showcase import DRIVES, MARKUP, showcase
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def host(tmp_path_factory):

@@ -4,6 +4,8 @@ import pytest
 
 from support.smartctl import ata
 
+pytestmark = pytest.mark.slow
+
 
 def test_estimators_that_go_wrong_cost_only_their_own_output(host):
     faulty = ["Raises", "Hangs", "Dies", "Twice", "Undeclared", "Follower", "Circle", "Thief"]

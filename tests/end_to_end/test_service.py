@@ -2,8 +2,12 @@ import gzip
 import signal
 import socket
 
+import pytest
+
 from support.host import eventually
 from support.smartctl import ata
+
+pytestmark = pytest.mark.slow
 
 
 def test_history_survives_a_restart_and_a_renamed_drive_is_the_same_drive(host):

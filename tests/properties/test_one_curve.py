@@ -2,12 +2,15 @@
 
 import math
 
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from driveward._store.database import open_store
 from support.advice import Advised, hard_drive, nvme
 from support.store import DAY, Bench, life
+
+pytestmark = pytest.mark.slow
 
 HORIZON_DAYS = {"30d": 30, "365d": 365}
 SLACK = 1e-6

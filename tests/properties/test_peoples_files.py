@@ -20,6 +20,8 @@ from support import samples
 from support.damage import as_saved, damaged, damaged_bytes, examples
 from support.files import archive, members, workbook
 
+pytestmark = pytest.mark.slow
+
 HOURS = 'serial,model,entry_hours,hours,failed,smart_5_raw\n007,M1,0,"1,234.5",yes,8\nB,M1,5,9,0,\n'
 DATES = (
     "Serial;Model;Installed;Failed;Last seen\n007;M1;1.3.2024;45400;\nB;M1;1 Mar 2024;;3/25/25\n"

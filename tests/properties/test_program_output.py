@@ -21,6 +21,8 @@ from support import reports, samples
 from support.damage import as_saved, damaged, examples
 from support.smartctl import ata, nvme
 
+pytestmark = pytest.mark.slow
+
 SAVED = {
     "smartctl-json": [ata("A", passed=False, raw={188: 2**32}), nvme("N")],
     "smartctl-text": [reports.ATA, reports.ATA_BRIEF, reports.NVME, reports.SAS],

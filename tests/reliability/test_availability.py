@@ -137,6 +137,7 @@ def test_first_come_first_served_has_its_reference_values():
     assert (len(queues), six_digits(found)) == (341, [1.63324e-8, 3.12231e-4, 2.04198e-2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("nodes", "need", "crews", "mtbf"),
     [(30, 1, 1, 10**6), (100, 97, 3, 4000), (150, 20, 1, 3000), (1000, 997, 1, 10**5)],
@@ -153,6 +154,7 @@ def test_simple_nodes_agree_with_the_machine_repair_formula_in_fractions(nodes, 
     assert found.exact or found.lower < expected < found.upper
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "subject",
     [
@@ -194,6 +196,7 @@ def test_lumping_changes_nothing(subject):
     assert solve(subject).estimate == pytest.approx(unlumped(subject), rel=1e-8, abs=1e-14)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(clusters(most_nodes=7, mtbf=(1.5, 6)))
 def test_the_bracket_holds_the_exact_figure_wherever_the_sweep_is_cut_short(subject):

@@ -22,6 +22,7 @@ CORRECTED = {
 SPARES_OVER_GATES = {"dftlib/replace_parents.dft", "qvbs/ftpp.1-1-false.dft"}
 
 
+@pytest.mark.slow
 def test_public_trees_agree_with_storm_or_are_refused_by_name(data):
     rows = list(csv.DictReader((data / "fault-trees/expected.csv").read_text().splitlines()))
     assert len(rows) == 56

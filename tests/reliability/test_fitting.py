@@ -110,6 +110,7 @@ def test_failures_alone_mislead_and_so_does_a_johnson_law_s_own_tail(backblaze):
     assert fit_law(backblaze["ST31500541AS"], "johnson_su").law.quantile(0.5) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["ST4000DM000", "ST3000DM001"])
 @pytest.mark.filterwarnings("ignore::RuntimeWarning:(lifelines|autograd)")
 def test_weibull_and_kaplan_meier_agree_with_lifelines(backblaze, model):
@@ -208,6 +209,7 @@ def test_the_annual_rate_has_the_tabled_poisson_limits():
     )
 
 
+@pytest.mark.slow
 def test_the_test_under_censoring_keeps_its_level_and_has_power():
     def rejections(law):
         samples = (

@@ -39,6 +39,7 @@ def test_the_published_table(first, second, lower, upper):
     assert found == pytest.approx((lower * 1e4, upper * 1e5), rel=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("moments", "age", "expected"),
     [
@@ -75,6 +76,7 @@ def test_the_mean_residual_life_has_its_known_two_moment_bounds():
     assert mean_residual_bounds(DISK, 31_500) == pytest.approx(expected, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_life_without_spread_is_bounded_exactly():
     assert sharp_bounds(Moments.of([10, 100]), 2, 0.5) == pytest.approx((8, 8), rel=1e-4)
 
@@ -106,6 +108,7 @@ def check_bounds(raw, age, surviving, true, true_mean):
     assert mean.lower <= true_mean <= mean.upper
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(LAWS, st.floats(0.001, 0.8), SHARES)
 def test_a_smooth_law_lies_inside_its_bounds_and_more_moments_never_widen_them(
@@ -117,6 +120,7 @@ def test_a_smooth_law_lies_inside_its_bounds_and_more_moments_never_widen_them(
     check_bounds(raw, age, surviving, law.isf(surviving * (1 - failed)) - age, true_mean)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.lists(st.integers(1, 1000), min_size=2, max_size=9), st.floats(0, 0.99), SHARES)
 def test_so_does_a_law_of_a_few_atoms_which_is_where_the_bounds_are_met(lives, share, surviving):
@@ -175,6 +179,7 @@ def test_a_small_sample_without_failures_guarantees_little():
         guarantee(9)
 
 
+@pytest.mark.slow
 def test_bounds_at_a_confidence_are_wider_than_those_from_the_estimates():
     sample = Sample(Weibull(4, 1000).quantile((np.arange(200) + 0.5) / 200))
     plain, safe = (
@@ -183,6 +188,7 @@ def test_bounds_at_a_confidence_are_wider_than_those_from_the_estimates():
     assert 0 < safe.lower < plain.lower < plain.upper < safe.upper < math.inf
 
 
+@pytest.mark.slow
 def test_the_age_grid_rounds_toward_the_safe_side():
     ages = np.linspace(0, 0.3, 40)
     lower, upper = bounds_by_age(RAYLEIGH.first(2), ages, 0.5)

@@ -107,13 +107,13 @@ def unavailability(cluster: Cluster, nodes: Sequence[Occupancy]) -> float:
 def efficiency_retention(cluster: Cluster, nodes: Sequence[Occupancy]) -> float:
     """The share of all servers at work. A node's count while it is up, and enough others are."""
     at_work = 0.0
-    for group, node, rest in zip(cluster.groups, nodes, others(cluster), strict=True):
+    for group, node, rest in zip(cluster.groups, nodes, other_nodes(cluster), strict=True):
         lost = count_of(rest, [(n.down, n.up) for n in nodes])
         at_work += group.nodes * node.servers_at_work * float(lost[: cluster.spare + 1].sum())
     return at_work / sum(group.nodes * group.servers.count for group in cluster.groups)
 
 
-def others(cluster: Cluster) -> Iterator[list[int]]:
+def other_nodes(cluster: Cluster) -> Iterator[list[int]]:
     """For a node of each group in turn, how many other nodes each group has."""
     for own in range(len(cluster.groups)):
         yield [group.nodes - (at == own) for at, group in enumerate(cluster.groups)]

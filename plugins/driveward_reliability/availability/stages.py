@@ -25,7 +25,7 @@ from driveward_reliability.availability._node import (
     Occupancy,
     count_of,
     efficiency_retention,
-    others,
+    other_nodes,
     unavailability,
 )
 from driveward_reliability.availability.cluster import Cluster, Group, Parts
@@ -83,7 +83,7 @@ def _iterate(cluster: Cluster, models: Sequence[Callable[[float], Occupancy]]) -
 
 def _waits(cluster: Cluster, backlogs: Sequence[Backlog]) -> Iterator[float]:
     chances = [(backlog.faulty, 1 - backlog.faulty) for backlog in backlogs]
-    for others in others(cluster):
+    for others in other_nodes(cluster):
         ahead = count_of(others, chances)[cluster.crews :]
         if not ahead.any():
             yield 0.0

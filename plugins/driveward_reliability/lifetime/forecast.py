@@ -52,12 +52,12 @@ _WANDER = 0.35  # The spread of the log hazard one year outside the data, as in 
 _FAILURES_IN_GROUP = 25
 
 # Multiples of square roots of primes fill a cube evenly. Each use has rows of its own.
-_ROOTS = np.sqrt([2.0, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37])
+_ROOTS = np.sqrt([2.0, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31])
 _EVEN: Floats = np.outer(_ROOTS, np.arange(1.0, _DRAWS + 1)) % 1.0
 _FOR_WEIBULL, _FOR_FAMILY, _FOR_TREND = _EVEN[:2], _EVEN[2], _EVEN[3]
 _IN_HALVES = slice(0, 3 * _DRAWS // 4)
 _FOR_WANDER, _FOR_MISFIT, _FOR_PARAMETERS = ndtri(_EVEN[4]), ndtri(_EVEN[5]), ndtri(_EVEN[6:10])
-_FOR_POOLING, _FOR_CHOICE = ndtri(_EVEN[: len(KNOT_YEARS)]), _EVEN[-1]
+_FOR_POOLING = ndtri(_EVEN[: len(KNOT_YEARS)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ def forecast(sample: Sample, prior: Prior, fits: Fits | None = None) -> LifeCurv
     if say < 1:
         pooled = np.exp(pool(prior, cells, _FOR_POOLING))
         estimate = estimate**say * pooled[0] ** (1 - say)
-        draws = np.where(say > _FOR_CHOICE[:, None], draws, pooled[1:]) if say else pooled[1:]
+        draws = draws if say else pooled[1:]  # Pooled draws bend too little for a steep wear-out.
 
     youngest, oldest = cells.edges[[cells.supported.start, cells.supported.stop]]
     # Drives that were watched from new are not extrapolated to, however thin the first cells are.

@@ -27,6 +27,7 @@ def zipped(**members):
     return buffer.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "files",
     [
@@ -97,6 +98,7 @@ def test_a_file_that_is_not_there_says_so(host):
     assert "nowhere.csv: No such file" in host.refusal("import", host.folder / "nowhere.csv")
 
 
+@pytest.mark.slow
 def test_the_fourteen_days_of_2013(host, data):
     (summary,) = host.json("import", *sorted((data / "backblaze/daily").glob("2013-*")))
     assert (summary["files"], summary["drives"], summary["failures"]) == (14, 21_853, 28)

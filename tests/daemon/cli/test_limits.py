@@ -7,6 +7,8 @@ from driveward._importing import workbooks
 from driveward.plugin import InputError
 from support.files import archive, members, workbook
 
+pytestmark = pytest.mark.slow
+
 TABLE = b"serial,model,hours,failed\nA,M1,5,1\n"
 PADDING = (b" " * 1000 + b"\n") * 1000
 SHEET = "xl/worksheets/sheet2.xml"

@@ -4,6 +4,8 @@ import pytest
 
 from support.smartctl import ata, nvme
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def watched(host):

@@ -1,5 +1,6 @@
 import threading
 from datetime import UTC, datetime, timedelta
+from itertools import count
 from types import SimpleNamespace
 
 from driveward._daemon import schedule
@@ -22,10 +23,10 @@ def test_a_collector_runs_at_the_start_and_again_when_the_clock_steps_back(monke
     running = schedule.Schedule(jobs)
     try:
         eventually(lambda: len(runs) == 1)
-        offset = schedule._clock_offset()
-        monkeypatch.setattr(schedule, "_clock_offset", lambda: offset - 86_400)
-        running.follow_clock()
-        eventually(lambda: len(runs) == 2)
+        # It steps again and again, since a job whose first run is still ending skips its turn.
+        offsets = count(schedule._clock_offset() - 86_400, -86_400)
+        monkeypatch.setattr(schedule, "_clock_offset", lambda: next(offsets))
+        eventually(lambda: running.follow_clock() or len(runs) >= 2)
         assert running.alive
     finally:
         running.stop()

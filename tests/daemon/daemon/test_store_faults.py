@@ -10,11 +10,13 @@ from types import SimpleNamespace
 import pytest
 
 from driveward._config.source import ConfigSource
-from driveward._daemon import jobs, service
+from driveward._daemon import estimating, jobs, service
 from driveward._registry import load_setup
 from driveward._store import database, failover
 from support.host import Metrics
 from support.smartctl import ata
+
+pytestmark = pytest.mark.slow
 
 
 class Running:
@@ -32,7 +34,7 @@ class Running:
 
 @pytest.fixture
 def start(host, monkeypatch):
-    monkeypatch.setattr(jobs, "_LONGEST_REST_SECONDS", 0)
+    monkeypatch.setattr(estimating, "_LONGEST_REST_SECONDS", 0)
     monkeypatch.setattr(database, "_BUSY_SECONDS", 0.1)
     monkeypatch.setattr(failover, "_IN_MEMORY", host.write("run/.keep", "").parent)
     host.smartctl.plug("sda", ata("A"))

@@ -16,6 +16,7 @@ METRIC = Metric(name="driveward_test_ratio", help="A test.", labels=("drive", "n
 LABELS = st.text(st.sampled_from('\\"n%s{},=# é')) | st.text().map(printable)
 
 
+@pytest.mark.slow
 @given(st.dictionaries(st.tuples(LABELS, LABELS), st.floats(allow_nan=False, allow_infinity=False)))
 def test_the_client_library_reads_back_what_was_rendered(rows):
     samples = Metrics(render({METRIC: from_rows(rows)}).decode()).all("test_ratio")
@@ -65,6 +66,7 @@ def test_samples_are_kept_to_some_drives_however_their_labels_are_given():
     assert dict(to_rows(kept)) == {("b", "x"): 2, ("c", "y"): 3, ("c", "x"): 4}
 
 
+@pytest.mark.slow
 def test_series_can_be_kept_to_the_drives_at_risk_while_status_has_all(host):
     host.smartctl.plug("sda", ata("SOUND"))
     host.smartctl.plug("sdb", ata("GROWS", raw={5: 40}))

@@ -4,6 +4,7 @@ from driveward._store.database import FILE_NAME
 from support.smartctl import ata
 
 
+@pytest.mark.slow
 def test_a_backup_of_a_running_daemon_restores_and_the_former_store_is_kept(host):
     host.smartctl.plug("sda", ata("A"))
     daemon, copy = host.start().ready(), host.folder / "copy.db"

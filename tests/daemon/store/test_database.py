@@ -89,6 +89,7 @@ def test_a_counter_is_kept_only_where_it_changes(bench):
     }
 
 
+@pytest.mark.slow
 def test_thinning_keeps_the_first_value_the_last_week_and_one_value_a_day_or_month(bench):
     bench.poll(reading("A"))
     drive, hours = bench.row("A")["id"], 3 * 365 * 24
@@ -143,6 +144,7 @@ def test_a_long_write_is_waited_out_if_it_is_our_own_and_is_a_fault_if_not(tmp_p
             write()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("work", [crashes.polling, crashes.importing, crashes.migrating])
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_after_a_kill_the_store_opens_and_no_acknowledged_event_is_lost_or_doubled(work):

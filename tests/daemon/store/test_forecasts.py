@@ -57,6 +57,7 @@ def test_a_vanished_drive_counts_when_its_failure_is_recorded_months_later(bench
     assert forecasts.track_record(bench.db).all.observed == 1
 
 
+@pytest.mark.slow
 def test_the_daemon_keeps_a_forecast_for_its_month_whatever_the_drive_shows_meanwhile(host):
     host.smartctl.plug("sda", ata("A"))
     host.once()

@@ -15,6 +15,7 @@ import pytest
 
 from driveward._config.address import Address
 from driveward._config.model import WebSettings
+from driveward._config.source import ConfigSource
 from driveward._metrics.exposition import Exposition
 from driveward._report.file import Summary, save_report
 from driveward._report.tables import Table
@@ -22,6 +23,8 @@ from driveward._web.access import load_access
 from driveward._web.server import MOST_CONNECTIONS, WebServer
 from support.host import eventually, get
 from support.tls import certify
+
+pytestmark = pytest.mark.slow
 
 TEXT = b"up 1\n"
 REQUEST = b"GET /metrics HTTP/1.1\r\nHost: here\r\n\r\n"
@@ -42,7 +45,8 @@ class Served:
     def start(self, **settings):
         if self.tls:
             settings |= {"cert_file": "cert.pem", "key_file": "key.pem"}
-        access = load_access(WebSettings(**settings).located(self.folder))
+        source = ConfigSource(self.folder / "config.toml")
+        access = load_access(source.validate(WebSettings, settings, ("web",)))
         server = WebServer(Address("127.0.0.1", 0), access, self.site, lambda: True)
         self._stack.enter_context(closing(server)).start()
         self.url = server.url

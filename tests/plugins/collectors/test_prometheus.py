@@ -54,6 +54,7 @@ def _short_pauses(monkeypatch):
     monkeypatch.setattr(_client, "_FIRST_PAUSE_SECONDS", 0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["prometheus", "victoria-metrics"])
 def test_smartctl_exporter_s_series_alone_are_enough(bench, program, tmp_path, engine):
     nvme = {

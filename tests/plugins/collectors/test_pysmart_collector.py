@@ -35,6 +35,7 @@ def printing(text, status=0):
     return f"cat <<'END'\n{text}\nEND\nexit {status}"
 
 
+@pytest.mark.slow
 def test_it_takes_over_from_a_smartctl_without_json_which_stays_quiet(host, old):
     plug(old, sdx=printing(reports.ATA), sdy=printing(reports.SAS), sdz=printing(reports.NVME, 8))
     host.config.write_text('state_dir = "state"\n')
@@ -65,6 +66,7 @@ def test_without_the_package_it_says_what_to_install(old, monkeypatch):
     assert not isinstance(raised.value, UnavailableError), "that would keep it quiet"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("later", "asleep", "reason"),
     [

@@ -181,6 +181,7 @@ def sudo(host, monkeypatch):
     return install
 
 
+@pytest.mark.slow
 def test_under_sudo_a_hung_poll_times_out_although_it_may_not_be_killed(host, sudo, monkeypatch):
     def refuse(*_):
         raise PermissionError
@@ -216,6 +217,7 @@ def test_polls_run_side_by_side_up_to_the_limit(host):
     assert max(map(int, (host.smartctl.folder / "crowd").read_text().split())) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "cause"),
     [
@@ -233,6 +235,7 @@ def test_a_poll_that_goes_wrong_costs_only_its_drive(host, script, cause):
     assert isinstance(polls["/dev/sdb"], Reading)
 
 
+@pytest.mark.slow
 def test_no_second_poll_starts_on_a_drive_whose_first_cannot_be_killed(host, monkeypatch):
     host.smartctl.script("sda", "exec sleep 600")
     polling = collector(host, timeout="1s")

@@ -25,6 +25,7 @@ def scrape(host):
     return scrape
 
 
+@pytest.mark.slow
 def test_the_daemon_serves_them_beside_its_own(host):
     host.smartctl.plug("nvme0", nvme("N", data_units_written=10), type="nvme")
     host.configure("exporter_metrics = true")
@@ -76,6 +77,7 @@ def test_garbled_drives_and_repeated_attributes_do_not_break_the_page(host, scra
     assert metrics.value("smartctl_device_attribute", attribute_value_type="raw") == 1
 
 
+@pytest.mark.slow
 def test_the_exporter_s_own_test_drives_give_every_metric(host, scrape, data, program):
     paths = sorted(data.glob("devices/smartctl-json/*smartctl_exporter/*.json"))
     paths = [path for path in paths if not path.name.startswith(("sat-", "nvme-"))]

@@ -294,6 +294,7 @@ def test_every_json_capture_is_read_or_has_no_data_to_read(data):
     }
 
 
+@pytest.mark.slow
 def test_the_real_smartctl_goes_through_the_same_parser(data, program):
     """What is expected comes from smartctl's text report on the same sectors."""
     reports = [

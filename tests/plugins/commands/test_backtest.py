@@ -82,6 +82,7 @@ def test_a_backtest_needs_history_and_costs_that_make_sense(host):
     assert "numbers of 1 or more" in host.refusal("backtest", "--cost-ratios", "0.5")
 
 
+@pytest.mark.slow
 def test_training_finds_which_sign_matters(bench):
     random = np.random.default_rng(0)
     for number in range(1500):

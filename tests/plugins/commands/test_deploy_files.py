@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import pytest
+
 from support.installing import contents
 from support.paths import ROOT
 
@@ -19,12 +21,14 @@ def test_it_prints_a_file_as_it_is(host):
     assert host.run("deploy-files", UNITS[1]).stdout == (ROOT / "deploy" / UNITS[1]).read_text()
 
 
+@pytest.mark.slow
 def test_an_unknown_name_gets_the_known_ones(host):
     result = host.run("deploy-files", "../README.md")
     assert (result.returncode, result.stdout) == (2, "")
     assert UNITS[1] in result.stderr
 
 
+@pytest.mark.slow
 def test_a_copy_can_be_repeated_and_never_overwrites_a_change(host):
     copy = ("deploy-files", "systemd", "--copy-to", host.folder / "copy")
     assert [host.run(*copy).returncode for _ in range(2)] == [0, 0]

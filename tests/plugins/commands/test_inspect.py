@@ -106,6 +106,7 @@ def test_a_scan_lists_its_devices(read):
     assert scan["devices"] == [{"device": "/dev/bus/0:megaraid,3", "type": "megaraid,3"}]
 
 
+@pytest.mark.slow
 def test_the_risk_is_the_one_that_the_daemon_gives_at_first_sight(host, read):
     document = ata("A", model="ST4000DM000", raw={5: 8, 197: 2})
     host.smartctl.plug("sda", document)

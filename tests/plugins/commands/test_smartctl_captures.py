@@ -45,6 +45,7 @@ def drives(captures):
     return {path: each for path, each in captures[0].items() if "model" in each}
 
 
+@pytest.mark.slow
 def test_each_is_read_or_refused_with_its_true_cause(captures):
     read, refused = captures
     assert len(read) > 490

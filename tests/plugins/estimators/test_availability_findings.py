@@ -124,6 +124,7 @@ def test_check_config_names_the_key_at_fault(host, old, new, message):
     assert message in host.refusal("check-config")
 
 
+@pytest.mark.slow
 def test_neither_the_config_nor_a_round_without_clusters_loads_numpy(host):
     host.configure(CONFIG)
     script = f"""if True:
@@ -137,6 +138,7 @@ def test_neither_the_config_nor_a_round_without_clusters_loads_numpy(host):
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
+@pytest.mark.slow
 def test_configured_clusters_are_shown_and_exported_and_one_without_data_costs_no_other(host):
     host.configure(UNKNOWN + CONFIG)
     unknown, paper = host.json("availability")
@@ -185,6 +187,7 @@ def test_the_disk_rate_follows_the_present_risk_of_the_cluster_s_own_drives(benc
     assert figures(found, "b")[0] > figures(found, "a")[2]
 
 
+@pytest.mark.slow
 def test_a_model_that_is_only_on_record_gives_its_fitted_rate(bench):
     """A fifth of the drives fail in each 10,000 hours."""
     lives = [-10_000 * math.log((n + 0.5) / 600) / 0.223 for n in range(600)]

@@ -53,6 +53,7 @@ def test_a_tiny_chance_keeps_its_digits():
     assert total(stripe, [1e-7] * 9, 10) == pytest.approx(1e-54, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("waiting", "parity"), [(0, 1), (1, 2)])
 def test_it_agrees_with_a_simulation_of_unlike_members(waiting, parity):
     hazards = np.array([1, 1, 2, 2, 8]) * 1e-4
@@ -107,6 +108,7 @@ def test_an_array_s_loss_follows_its_members_and_one_without_parity_raises_no_al
     assert found.value("array_loss_probability_interval", "weak", "30d", "upper") > weak
 
 
+@pytest.mark.slow
 def test_a_declared_group_counts_its_stripes_and_its_drives_that_are_out(bench):
     def loss(**more):
         group = {"name": "objects", "serial": "C*", "data": 4, "parity": 2, "rebuild_time": "1d"}
@@ -138,6 +140,7 @@ def test_members_of_one_array_take_turns_and_an_exposed_array_comes_first(bench)
     assert list(days)[:2] == ["E", "F"]
 
 
+@pytest.mark.slow
 def test_in_the_demo_a_member_that_sickens_raises_its_array_s_loss_and_an_alert(bench, monkeypatch):
     def poll(seconds):
         monkeypatch.setattr(time, "time", lambda: bench.now + seconds)

@@ -76,6 +76,7 @@ DEEP = "".join(f"g{n} or g{n + 1};" for n in range(5000)) + "g5000 lambda=1;"
 WIDE = "".join(f"g{n} lambda=1;" for n in range(10_001))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -138,6 +139,7 @@ def test_other_bad_input(host, content, options, message):
     assert message in host.refusal("fault-tree", host.write("t.dft", content), *options.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["lambda=0.01", "shape=2 rate=900 dorm=0", "prob=0"])
 def test_names_stay_text_in_the_plot_and_on_the_terminal(host, law):
     name, picture = r"$\frac$ [/b]", host.folder / "tree.svg"
@@ -174,6 +176,7 @@ def test_live_drives_bring_their_own_risk(bench):
     assert found.rows("fault_tree_solved") == {("mirror",): 1, ("degraded",): 1, ("ordered",): 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("leaf", "reason"),
     [
@@ -204,6 +207,7 @@ def test_no_tree_is_started_when_the_deadline_is_near(bench):
     assert "deadline" in found.alerts[0].summary
 
 
+@pytest.mark.slow
 def test_the_daemon_and_the_command_agree_on_a_live_tree(host):
     host.configure("[collectors.demo]\nenabled = true")
     before = host.once()

@@ -35,12 +35,14 @@ def figures(value, path=""):
     return {k: v for key, item in items for k, v in figures(item, f"{path}/{key}").items()}
 
 
+@pytest.mark.slow
 def test_the_five_year_forecast_for_st4000dm000_is_in_range_and_marked_as_extrapolated(backblaze):
     curve = forecast(backblaze["ST4000DM000"], hard_drive_prior("ST4000DM000"))
     assert 0.78 <= curve.survival(5 * YEAR).estimate <= 0.93
     assert curve.extrapolates(np.array([1, 5]) * YEAR).tolist() == [False, True]
 
 
+@pytest.mark.slow
 def test_on_unseen_drives_the_curve_beats_weibull(data):
     scores = cross_validation.compare(data / "backblaze/lifetimes.csv.gz")
     ours, weibull = sum(scores.values())
@@ -48,8 +50,9 @@ def test_on_unseen_drives_the_curve_beats_weibull(data):
     assert ours > weibull
 
 
+@pytest.mark.slow
 def test_the_shipped_reference_is_what_its_script_computes(data):
-    shipped = files("driveward_plugins.estimators.lifetime") / "reference.json"
+    shipped = files("driveward_plugins._forecasting") / "reference.json"
     computed = reference_rates.compute(data / "backblaze", data / "ssd/backblaze_ssd_totals.csv")
     # The last digit depends on where a search stops.
     assert figures(computed) == {
@@ -58,6 +61,7 @@ def test_the_shipped_reference_is_what_its_script_computes(data):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("world", [small_fleets.lognormal, small_fleets.real_models])
 def test_on_small_hosts_the_siblings_risks_are_true_after_up_to_three_failures(world):
     for each in small_fleets.calibration(world, hosts=250, seed=1).values():
@@ -82,6 +86,7 @@ def test_a_reference_rate_grows_with_age():
     assert old > 1.3 * young
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failures", [10, 300])
 def test_the_intervals_hold_the_truth_in_simulation(failures):
     found = interval_coverage.coverage(interval_coverage.exported, 60, ("Weibull 2.5", failures))
@@ -102,6 +107,7 @@ def test_a_model_s_reference_is_found_in_any_spelling_and_an_unknown_one_takes_i
     assert (hard_drive_prior("ST3000DM001").basis, UNKNOWN.basis) == ("reference", "generic")
 
 
+@pytest.mark.slow
 def test_the_fleet_s_record_takes_over_step_by_step():
     """A fleet that grows by one failure at a time, at a steady 8% a year."""
     chances, widths, bases = [], [], []
@@ -138,6 +144,7 @@ def test_the_figures_for_many_drives_match_those_for_one():
     assert one.estimate == pytest.approx(true, rel=0.1)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     st.lists(st.tuples(st.floats(0, 9e4), st.floats(0.01, 9e4), st.booleans()), max_size=60),

@@ -7,6 +7,7 @@ from support.smartctl import ata, nvme
 DAYS = Weibull(2, 700).quantile((np.arange(60) + 0.5) / 60).round()
 
 
+@pytest.mark.slow
 def test_fit_on_real_drives(host, data):
     file = data / "backblaze/lifetimes.csv.gz"
     (fit,) = host.json("fit", file, "--model", "seagate st4000dm000-1F2168", "--at", "8766,5y")
@@ -18,6 +19,7 @@ def test_fit_on_real_drives(host, data):
     assert fit["extrapolated"] == [False, True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -52,6 +54,7 @@ def test_thin_data_falls_back_on_the_prior_and_says_why(host, rows, chosen):
     assert "nan" not in shown
 
 
+@pytest.mark.slow
 def test_several_models_are_listed_and_one_can_be_plotted(host):
     rows = [
         f"S{n},{'A$1$' if n % 2 else 'B2'},{24 * day},{int(n % 3 > 0)}"
@@ -74,6 +77,7 @@ def test_an_age_of_over_twenty_years_is_left_out_aloud_unless_asked_for(host):
     assert [host.json("fit", file, *flag)[0]["drives"] for flag in ([], ["--any-age"])] == [1, 2]
 
 
+@pytest.mark.slow
 def test_residual_life_from_moments(host):
     asked = ["residual-life", "--moments", "3.15e5,1.47e11", "--gamma", 50]
     (found,) = host.json(*asked, "--age", 31_500)
@@ -87,6 +91,7 @@ def test_residual_life_from_moments(host):
     assert "no bound" in host.ask(*asked, "--age", "50y").stdout
 
 
+@pytest.mark.slow
 def test_residual_life_from_a_file_also_comes_at_a_confidence(host):
     file = host.write("times.txt", "\n".join(map(str, DAYS)))
     (found,) = host.json("residual-life", file, "--gamma", 50, "--order", 2)
@@ -115,6 +120,7 @@ def test_bad_input_has_a_named_cause(host, arguments, text, cause):
     assert cause in host.refusal(*arguments, *([host.write("in.csv", text)] if text else []))
 
 
+@pytest.mark.slow
 def test_a_host_with_twelve_drives_and_no_failure_has_a_figure_and_a_basis_for_each(host):
     models = ["ST16000NM001G-2KK103", "WDC  WUH721816ALE6L4", "ACME HD4000"]
     for n in range(9):

@@ -82,6 +82,7 @@ def test_the_cost_agrees_with_a_simulation_of_the_unit(unit, draw):
     assert expected_failures(unit, limit, last) == pytest.approx(failures.mean(), rel=2e-3)
 
 
+@pytest.mark.slow
 def test_no_rule_on_a_grid_beats_the_best_one():
     rule = best_rule(WEARING)
     assert rule.replace_at_hours < math.inf
@@ -103,6 +104,7 @@ def test_the_minimax_rule_is_safer_than_the_best_rule_of_any_one_case():
     assert all(worst(rule) < worst(best_rule(case)) for case in cases)
 
 
+@pytest.mark.slow
 def test_a_unit_that_repairs_make_new_is_never_replaced():
     rule = best_rule(replace(REPAIRED, ageing=1, repair_ageing=1))
     assert (rule.replace_at_hours, rule.replace_at_failure) == (math.inf, math.inf)

@@ -63,6 +63,7 @@ def test_a_sound_drive_runs_to_failure_and_so_does_one_with_old_scars(bench):
     assert not found.alerts
 
 
+@pytest.mark.slow
 def test_a_sick_drive_keeps_its_first_date_until_it_has_clearly_recovered(bench):
     def polls(day):
         return [hard_drive("A", 9000 + 24 * day, reallocated_sectors=500 * (day > 0))]
@@ -79,6 +80,7 @@ def test_a_sick_drive_keeps_its_first_date_until_it_has_clearly_recovered(bench)
     assert set(dates) == {dates[0], None}
 
 
+@pytest.mark.slow
 def test_a_distant_date_does_not_follow_each_small_change_of_the_fit(bench):
     wearing_model(bench)
     bench.poll(reading("A", hours=10_000))
@@ -110,6 +112,7 @@ def test_an_acknowledgement_leaves_a_later_date_standing(bench):
     assert Advised(bench, replacement={"service_life": "5y"}).cause("A") == "service_life"
 
 
+@pytest.mark.slow
 def test_the_daemon_remembers_a_due_date_and_ack_clears_it(host):
     host.configure('[estimators.replacement]\nservice_life = "1000h"')
     host.smartctl.plug("sda", ata("A", hours=900))

@@ -150,6 +150,7 @@ def test_a_first_reading_of_a_few_old_errors_is_a_modest_risk_on_a_drive_of_toda
         assert "Keep it for now" in found.said(sign)
 
 
+@pytest.mark.slow
 def test_the_scores_of_the_drives_of_2019_add_up_to_the_failures_of_2020(host, data):
     """These drives are among those trained on. This guards the path from a file to a score."""
     folder = data / "backblaze"

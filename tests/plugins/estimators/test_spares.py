@@ -28,6 +28,7 @@ def test_the_stock_is_a_quantile_of_the_demand(mean):
     assert stock_for(mean, 0.99, spread=0.5) == doubtful
 
 
+@pytest.mark.slow
 def test_the_demand_agrees_with_a_simulation_of_the_slots(bench):
     """Lives are short, so that successors matter, and the service life cuts some of them off."""
     lives = stats.weibull_min(2, scale=5000)
@@ -63,6 +64,7 @@ def test_drives_that_are_due_need_a_spare_each_and_a_higher_level_needs_more(ben
     assert careful.value("model_spares_needed", "ST4000DM000") > plain + 5
 
 
+@pytest.mark.slow
 def test_the_plan_lists_what_is_due_and_what_to_order_and_keeps_text_inert(host):
     host.configure('[estimators.spares]\non_hand = { "=cmd()" = 1 }')
     for number, passed in enumerate([False, False, True]):

@@ -86,6 +86,7 @@ def test_a_bad_row_far_down_has_its_own_number(shelf):
         shelf.store(as_csv(rows) + "\n2025-01-01,SERIAL0001,M1,0,nan,,\n")
 
 
+@pytest.mark.slow
 def test_a_real_day_gives_the_same_store_without_pyarrow(shelf, data, monkeypatch):
     day = (data / "backblaze/daily/2013-04-10.csv.gz").read_bytes()
     quick = shelf.store(day)
@@ -130,7 +131,7 @@ def test_memory_follows_the_drives_and_not_the_days(monkeypatch):
 
 def test_loading_the_importers_loads_no_heavy_library():
     code = (
-        "import sys, driveward._cli.imports, driveward._importing.batches;"
+        "import sys, driveward._cli.imports, driveward._importing.loader;"
         "from driveward._registry import *; from driveward._config.source import *;"
         "load_setup(ConfigSource());"
         "print({'numpy', 'pyarrow', 'openpyxl'} & set(sys.modules))"

@@ -24,6 +24,7 @@ def read(text, name=NAME):
     return list(SmartdImporter(Settings()).read(source))
 
 
+@pytest.mark.slow
 def test_a_host_has_trends_on_its_first_day_and_gains_no_service(host):
     start = datetime.now() - timedelta(days=30)  # noqa: DTZ005
     lines = (

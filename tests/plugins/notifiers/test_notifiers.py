@@ -109,6 +109,7 @@ def test_a_password_in_the_url_is_refused_and_not_shown(host):
     assert ("keep secrets out of url" in refusal, "s3cret" in refusal) == (True, False)
 
 
+@pytest.mark.slow
 def test_apprise_tells_each_change_once_and_all_that_changed_in_one_message(inbox, host):
     notifier = apprise(host, urls_file=f"# chat\njson://{inbox.address}/\n")
     for alerts in (

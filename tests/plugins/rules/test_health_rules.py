@@ -46,6 +46,7 @@ def test_an_acknowledgement_holds_until_the_next_step(bench):
     assert Advised(bench).value("drive_new_defects", "DISK") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("section", ["rules.alerts", "estimators.alerts"])
 def test_the_settings_hold_under_their_section_and_under_that_of_the_first_release(host, section):
     host.configure(f"[{section}]\nhot_hdd_celsius = -1")

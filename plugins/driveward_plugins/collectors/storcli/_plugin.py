@@ -12,7 +12,6 @@ from driveward.plugin import (
     UnavailableError,
 )
 from driveward_plugins._formats import storcli
-from driveward_plugins._formats.storcli import read_groups
 from driveward_plugins._host.processes import Processes, find_tool, run_tool
 
 _NAMES = (
@@ -48,9 +47,9 @@ class StorcliCollector(Collector):
             # The layout is worth having even if the details are not to be had.
             with suppress(PluginError):
                 serials = storcli.serials(self._ask(tool, drives, "show", "all")[0])
-                if any(array.activity for array in read_groups(reply, {}, {})):
+                if any(array.activity for array in storcli.read_groups(reply, {}, {})):
                     progress = storcli.progress(self._ask(tool, drives, "show", "rebuild")[0])
-            yield from read_groups(reply, serials, progress)
+            yield from storcli.read_groups(reply, serials, progress)
         if complaints:
             absent = "no controller found" in complaints[0].lower()
             raise (UnavailableError if absent else PluginError)(f"storcli: {complaints[0]}")

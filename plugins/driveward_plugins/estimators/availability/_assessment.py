@@ -11,6 +11,7 @@ from driveward_plugins.estimators.availability._settings import (
     ClusterSettings,
     GroupSettings,
 )
+from driveward_plugins.estimators.availability._wording import downtime, downtime_range
 from driveward_reliability.availability.cluster import Cluster, ClusterError
 from driveward_reliability.availability.whole import Bracket, solve
 
@@ -39,11 +40,24 @@ class Solved:
         figure = self.bounds.lower if math.isnan(estimate) else estimate
         return target is not None and figure > target
 
+    @property
+    def shortfall(self) -> str:
+        """In words, and empty if it meets its target."""
+        expected, estimate = downtime_range(self.bounds), self.bracket.estimate
+        allowed = downtime(self.settings.target or 0)
+        if not math.isnan(estimate) and downtime(estimate) != expected:
+            expected = f"{downtime(estimate)} ({expected})"
+        return self.misses_target * (
+            f"Expect {self.settings.name} to be down {expected} a year; its target allows "
+            f"{allowed}. `driveward availability` shows what would help."
+        )
+
 
 @dataclass(frozen=True)
 class Unsolved:
     settings: ClusterSettings
     reasons: Sequence[str]
+    shortfall = ""
 
 
 def assess(settings: ClusterSettings, fleet: Fleet | None) -> Solved | Unsolved:

@@ -1,4 +1,3 @@
-import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -56,20 +55,8 @@ class AvailabilityEstimator(Estimator):
     @AlertRule("DrivewardAvailabilityBelowTarget", needs=["availability"])
     def below_target(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
         for each in results["availability"]:
-            if each.settings.target and getattr(each, "misses_target", False):
-                yield {"cluster": each.settings.name}, _shortfall(each, each.settings.target)
-
-
-def _shortfall(found: "Solved", target: float) -> str:
-    from driveward_plugins.estimators.availability._wording import downtime, downtime_range
-
-    expected, estimate = downtime_range(found.bounds), found.bracket.estimate
-    if not math.isnan(estimate) and downtime(estimate) != expected:
-        expected = f"{downtime(estimate)} ({expected})"
-    return (
-        f"Expect {found.settings.name} to be down {expected} a year; its target allows "
-        f"{downtime(target)}. `driveward availability` shows what would help."
-    )
+            if summary := each.shortfall:
+                yield {"cluster": each.settings.name}, summary
 
 
 def _series(found: "Solved | Unsolved") -> Iterator[Series]:

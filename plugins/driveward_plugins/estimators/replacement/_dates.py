@@ -1,5 +1,7 @@
 """One date for each drive: the earliest that any cause gives, held steady from round to round."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from driveward.plugin import Drives, DriveState, Snapshot
@@ -14,6 +16,7 @@ from driveward_plugins._forecasting.replacement_rule import (
 from driveward_plugins._forecasting.results import Advice, Cause
 from driveward_plugins._forecasting.settings import ReplacementSettings
 from driveward_plugins._forecasting.signs import SOURCES
+from driveward_plugins._forecasting.wear_limits import SpareLimits
 from driveward_plugins._time import DAY_SECONDS
 from driveward_reliability._columns import Floats, Mask, Rows
 from driveward_reliability.lifetime.curve import Bounds
@@ -66,8 +69,9 @@ def _ages(
     forecaster: Forecaster, model: str, drives: Drives, rows: Rows, costs: Costs
 ) -> dict[Cause, Floats]:
     """For each cause: the lower end, the estimate and the upper end, and the estimate if wary."""
-    curve, history = forecaster.curves[model], forecaster.history
-    view = history.now(drives, rows)
+    # A falling spare gives warning, and has a date of its own.
+    forecaster = replace(forecaster, spare_limits=SpareLimits.none())
+    curve, view = forecaster.curves[model], forecaster.history.now(drives, rows)
     old, sick = decide(forecaster, model, view, costs)
     wary_old, wary_sick = decide(forecaster, model, view, costs, _CAUTION)
     earliest, latest = best_age_range(
