@@ -4,8 +4,7 @@ from driveward._store.database import writing
 from driveward._store.ingest.history import History
 from driveward._store.ingest.runs import store_run
 from driveward._store.snapshot.fleet import read_fleet
-from driveward._store.snapshot.lifetimes import read_lifetimes
-from driveward._store.snapshot.take import take_snapshot
+from driveward._store.snapshot.take import read_lifetimes, take_snapshot
 from driveward._store.tables import drives
 from driveward.plugin import Drive, Lifetime, Reading
 

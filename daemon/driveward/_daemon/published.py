@@ -18,7 +18,7 @@ log = logging.getLogger("driveward")
 
 
 class PublishedState:
-    """Jobs post to it from any thread. Readers take `exposition` and `faults`, replaced whole."""
+    """What the web server reads. Jobs post from any thread, and each field is replaced whole."""
 
     exposition: Exposition
 

@@ -26,7 +26,7 @@ _MOST_COPIED_BYTES = 512 * 2**20
 
 
 class FailoverStore:
-    """It needs the daemon's lock. Jobs may use it from any thread."""
+    """The store, or a copy while that fails. It needs the daemon's lock, and is thread-safe."""
 
     def __init__(self, state_dir: Path) -> None:
         self._state_dir = state_dir

@@ -43,7 +43,7 @@ class Warranty(Estimator):
             rows = (drives.model_key == model) & (drives.state == "active") & (hours_left > 0)
             chance = curve.failure_probability(drives.age_hours[rows], hours_left[rows]).estimate
             series.append(CLAIM.series(chance, drive=drives.name[rows]))
-            columns.append(Column(drives.name[rows], chance, "claim", "Claim", "chance"))
+            columns.append(Column(drives.name[rows], chance, "claim", "Claim by age", "chance"))
         return Findings(series=series, figures=columns)
 
     @AlertRule("WarrantyEnding", runbook="Test the drive while it can still be returned.")

@@ -1,7 +1,9 @@
 """From a snapshot to what an estimator works on, a model at a time."""
 
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Callable, Iterator, Mapping
 from fnmatch import fnmatchcase
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,3 +78,33 @@ def _matches(names: NDArray[np.str_], pattern: str) -> Mask:
 
 def flash_models(snapshot: Snapshot) -> frozenset[str]:
     return frozenset(m for m, past in snapshot.lifetimes.items() if is_flash(m, past.kind))
+
+
+# Service grows with every poll. This share of it moves a rate far less than one failure does.
+_NEW_SERVICE = 0.002
+
+
+class ModelCache:
+    """Each model's last result, kept in a checkpoint until it has new data or `terms` change."""
+
+    def __init__(self, checkpoint: str, terms: str) -> None:
+        saved = json.loads(checkpoint or "{}")
+        self._terms, self._kept = terms, dict[str, Any]()
+        self._before: dict[str, Any] = saved["models"] if saved.get("terms") == terms else {}
+
+    def recall(self, model: str, past: Lifetimes, work_out: Callable[[], Any]) -> Any:
+        """`work_out` must give what JSON can hold."""
+        failures = [int(past.failed.sum()), float(past.exit_hours[past.failed].sum())]
+        service, entry = float((past.exit_hours - past.entry_hours).sum()), self._before.get(model)
+        if not (
+            entry
+            and entry["failures"] == failures
+            and abs(service - entry["service"]) <= _NEW_SERVICE * service
+        ):
+            entry = {"failures": failures, "service": service, "value": work_out()}
+        self._kept[model] = entry
+        return entry["value"]
+
+    @property
+    def checkpoint(self) -> str:
+        return json.dumps({"terms": self._terms, "models": self._kept})

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from driveward.plugin import Lifetimes, Snapshot
-from driveward_plugins._forecasting.cohorts import sample_of
-from driveward_plugins._forecasting.memo import Memo
+from driveward_plugins._forecasting.cohorts import ModelCache, sample_of
 from driveward_plugins._forecasting.reasons import describe_basis
 from driveward_plugins._forecasting.settings import LifetimeSettings
 from driveward_reliability.lifetime.curve import LifeCurve
@@ -27,15 +26,15 @@ def fit_curves(
     snapshot: Snapshot, settings: LifetimeSettings, checkpoint: str
 ) -> tuple[dict[str, LifeCurve], str]:
     """With the next checkpoint."""
-    memo, curves = Memo(checkpoint, "laws"), {}
+    cache, curves = ModelCache(checkpoint, "laws"), {}
     for model, past in snapshot.lifetimes.items():
         sample, fits = sample_of(past), None
         if sample.failures > _FLEXIBLE_FROM:
-            found = memo.recall(model, past, partial(_candidates, sample))
+            found = cache.recall(model, past, partial(_candidates, sample))
             laws = {name: Fit(_BY_FAMILY[name](**values), score) for name, values, score in found}
             fits = Fits(laws, {})
         curves[model] = forecast(sample, settings.prior(model, past.kind), fits)
-    return curves, memo.checkpoint
+    return curves, cache.checkpoint
 
 
 def _candidates(sample: Sample) -> list[Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from driveward.plugin import DriveState, Findings, Lifetimes, ResidualLives, Snapshot
 from driveward_plugins import _wording as wording
 from driveward_plugins._forecasting.cohorts import (
+    ModelCache,
     cohorts,
     has_defects,
     in_service,
@@ -16,7 +17,6 @@ from driveward_plugins._forecasting.cohorts import (
     spare_used,
 )
 from driveward_plugins._forecasting.forecaster import Forecaster
-from driveward_plugins._forecasting.memo import Memo
 from driveward_plugins._forecasting.signs import View
 from driveward_plugins.estimators.residual_life._settings import ResidualLifeSettings
 from driveward_reliability._columns import Floats
@@ -36,7 +36,7 @@ def assess(
     checkpoint: str,
 ) -> tuple[list[ResidualLives], list[ResidualLives], Findings]:
     """The estimates, the guaranteed bounds without an estimate, and the rest."""
-    drives, memo = snapshot.drives, Memo(checkpoint, settings.model_dump_json())
+    drives, cache = snapshot.drives, ModelCache(checkpoint, settings.model_dump_json())
     failed = drives.name[in_state(drives, DriveState.FAILED)]
     lives, guarantees = [ResidualLives(failed, (0, 0, 0))], []
     notes: list[tuple[str, str]] = []
@@ -53,12 +53,12 @@ def assess(
         past = snapshot.lifetimes[model]
         work_out = partial(_guarantees, past, ages, settings)
         # A few drives each get bounds for their own ages, which move.
-        found = memo.recall(model, past, work_out) if len(ages) > _FEW_DRIVES else work_out()
+        found = cache.recall(model, past, work_out) if len(ages) > _FEW_DRIVES else work_out()
         lower, upper = _carried_over(found, ages)
         least = np.where(lower > 0, lower * 3600, np.nan)
         guarantees.append(ResidualLives(names, (least, np.nan, upper * 3600)))
         notes += zip(names[lower > 0].tolist(), _tell(lower[lower > 0], settings), strict=True)
-    return lives, guarantees, Findings(figures=lives, notes=notes, checkpoint=memo.checkpoint)
+    return lives, guarantees, Findings(figures=lives, notes=notes, checkpoint=cache.checkpoint)
 
 
 def _residual_life(forecaster: Forecaster, model: str, view: View, surviving: float) -> Bounds:

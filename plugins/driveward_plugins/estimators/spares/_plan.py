@@ -153,9 +153,10 @@ class ReplacementDay:
 def stagger(
     snapshot: Snapshot, layouts: Sequence[Layout], rows: Sequence[int], dates: Floats
 ) -> list[ReplacementDay]:
-    """`rows` are in the order of need. A turn is brought forward if that keeps every date.
+    """Give each drive a day, so that no array has two members out at the same time.
 
-    A drive that is out of its arrays already goes first, and waits for nothing.
+    `rows` are in the order of need. A day is brought forward if that keeps every date. A drive
+    that is out of its arrays already goes first, and waits for nothing.
     """
     today = snapshot.time // DAY_SECONDS * DAY_SECONDS
     arrays_of: dict[int, list[Layout]] = defaultdict(list)
