@@ -45,7 +45,8 @@ def test_alert(
 
     enabled = {plugin.name: plugin for plugin in context._setup.enabled(Notifier)}
     if not enabled:
-        off = [p for p in context._setup.installed if p.kind == "notifiers" and not p.named]
+        every = [p for p in context._setup.installed if p.kind == "notifiers"]
+        off = [p for p in every if not p.named] or every
         raise InputError(
             f"no notifier is on; add {' or '.join(f'[{p.kind}.{p.name}]' for p in off)}"
         )

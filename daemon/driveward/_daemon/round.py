@@ -81,6 +81,7 @@ class _Inputs(NamedTuple):
 
     revision: int
     fleet: list[DriveStatus]
+    names: dict[int, str]
     arrays: list[WatchedArray]
     checkpoints: dict[str, str]
     track_record: TrackRecord | None
@@ -111,9 +112,10 @@ def run_round(
     figures = results.figures
     drives = drive_table(stored.fleet, stored.arrays, figures, results.reasons, results.notes)
     # Nothing is forgotten for want of an estimator, or while a drive is away.
-    serving = [drive for drive in stored.fleet if drive.current and not drive.failure]
-    dates, risks = figures.by_name("replace_by"), figures.by_name("failure_probability_30d")
-    advised = [(d, dates.get(d.name)) for d in serving] if "replace_by" in figures.parts else []
+    dates, risks = drives.columns["replace_by"], drives.columns["failure_probability_30d"]
+    told = zip(stored.fleet, dates, risks, strict=True)
+    serving = [(d, date, risk) for d, date, risk in told if d.current and not d.failure]
+    advised = serving if "replace_by" in figures.parts else []
     return Round(
         time=now,
         revision=stored.revision,
@@ -121,9 +123,9 @@ def run_round(
         report_error=_save_report(request.report_dir, now, stored, results, drives),
         metrics=_render(stored, results, drives if request.config.drive_series != "all" else None),
         checkpoints=results.checkpoints,
-        new_dates={drive.id: date for drive, date in advised if date != drive.last_advised},
+        new_dates={drive.id: date for drive, date, _ in advised if date != drive.last_advised},
         new_forecasts={
-            d.id: risks[d.name] for d in serving if d.name in risks and d.id not in stored.foretold
+            d.id: risk for d, _, risk in serving if risk is not None and d.id not in stored.foretold
         },
         alerts=results.alerts,
         unreadable_arrays={a.name for a in stored.arrays if a.array.state is ArrayState.UNREADABLE},
@@ -143,6 +145,7 @@ def _read(request: Request, estimators: Sequence[str], now: float) -> _Inputs:
         return _Inputs(
             revision=revision(db),
             fleet=fleet,
+            names={drive.id: drive.name for drive in fleet},
             arrays=arrays.read_all(db, host=host, yet_to_run=hidden),
             checkpoints={name: checkpoints.read(db, name) for name in estimators},
             track_record=forecasts.track_record(db),
@@ -163,8 +166,9 @@ def _save_report(
         track_record=asdict(stored.track_record) if stored.track_record else None,
         columns=list(results.figures.added.values()),
     )
-    names = {drive.id: drive.name for drive in stored.fleet}
-    own = array_tables(stored.arrays, names, results.figures, simulated=summary.simulated > 0)
+    own = array_tables(
+        stored.arrays, stored.names, results.figures, simulated=summary.simulated > 0
+    )
     try:
         save_report(folder, summary, {"drives": drives, **own, **results.tables})
     except StoreError as error:
@@ -173,8 +177,8 @@ def _save_report(
 
 
 def _render(stored: _Inputs, results: RoundResults, only_at_risk: Table | None) -> Exposition:
-    shown, names = stored.fleet, {drive.id: drive.name for drive in stored.fleet}
-    samples: Samples = {**array_samples(stored.arrays, names), **results.samples}
+    shown = stored.fleet
+    samples: Samples = {**array_samples(stored.arrays, stored.names), **results.samples}
     if only_at_risk:
         chosen = at_risk(only_at_risk)
         shown, samples = [d for d in shown if d.name in chosen], only_of(chosen, samples)

@@ -11,7 +11,7 @@ from driveward._model.figures import Figures
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_NAME = re.compile(r"[a-z][a-z0-9_]*")
+PLAIN_NAME = re.compile(r"[a-z][a-z0-9_]*")
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Metric:
 
     def __post_init__(self) -> None:
         for name in (self.name, *self.labels):
-            if not _NAME.fullmatch(name):
+            if not PLAIN_NAME.fullmatch(name):
                 raise ValueError(f"{name!r} is no metric or label name: use a-z, 0-9 and _")
 
     @property

@@ -1,7 +1,6 @@
 """The estimators' typed figures, as checked columns of the report."""
 
 import math
-import re
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from typing import Any, get_args
 
 from driveward._errors import PluginError
 from driveward._model import figures as typed
+from driveward._model.findings import PLAIN_NAME
 from driveward._text import Texts, printable
 
 _FORMATS = get_args(typed.Format)
@@ -72,7 +72,7 @@ class FigureColumns:
             case typed.ArrayLosses():
                 return _by_horizon("loss_probability", figures.within)
             case typed.Column(key=key, title=title, format=form):
-                if not re.fullmatch(r"[a-z][a-z0-9_]*", key) or form not in _FORMATS:
+                if not PLAIN_NAME.fullmatch(key) or form not in _FORMATS:
                     raise PluginError(
                         f"name its column {key!r} with a-z, 0-9 and _, and give it one of the "
                         f"formats {', '.join(_FORMATS)}"

@@ -1,17 +1,16 @@
 """Tables as checked columns of plain values, ready to be stored and served."""
 
 import math
-import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from driveward._errors import PluginError
+from driveward._model.findings import PLAIN_NAME
 from driveward._text import printable
 
 Columns = Mapping[str, Sequence[Any]]
 
-_NAME = re.compile(r"[a-z][a-z0-9_]*")
 _CORE_NAMES = ("status", "drives", "arrays", "groups")
 
 
@@ -40,7 +39,7 @@ def check_tables(
     """An estimator's tables."""
     checked = {}
     for name, rows in tables.items():
-        if not _NAME.fullmatch(name):
+        if not PLAIN_NAME.fullmatch(name):
             raise PluginError(f"it returned a table {name!r}; name it with a-z, 0-9 and _")
         if name in taken or name in _CORE_NAMES:
             raise PluginError(f"it returned a table {name}, and that name is taken")

@@ -6,7 +6,7 @@ import numpy as np
 
 from driveward_plugins import _wording as wording
 from driveward_plugins._forecasting.signs import SOURCES, SignHistory, View
-from driveward_plugins._wording import age, amount, count, noun_of
+from driveward_plugins._wording import amount, noun_of
 from driveward_reliability._columns import Floats
 from driveward_reliability.lifetime.curve import LifeCurve
 from driveward_reliability.lifetime.prior import HOURS_A_YEAR
@@ -56,9 +56,8 @@ def _span(hours: float) -> str:
 
 def describe_basis(curve: LifeCurve) -> str:
     years = curve.exposure_hours / HOURS_A_YEAR
-    record = (
-        f"{count(curve.failures, 'failure')} in {years:,.{0 if years >= 10 else 1}f} drive-years"
-    )
+    failures = wording.count(curve.failures, "failure")
+    record = f"{failures} in {years:,.{0 if years >= 10 else 1}f} drive-years"
     return {
         "fleet": f"the fleet's own record of this model ({record})",
         "blended": f"the fleet's own record of this model ({record}), blended with a prior rate",
@@ -68,7 +67,7 @@ def describe_basis(curve: LifeCurve) -> str:
 
 
 def describe_support(curve: LifeCurve) -> str:
-    youngest, oldest = (age(hours) for hours in curve.supported_hours)
+    youngest, oldest = (wording.age(hours) for hours in curve.supported_hours)
     if youngest == oldest:
         return f"of about {oldest}"
     return f"up to {oldest}" if not curve.supported_hours[0] else f"from {youngest} to {oldest}"

@@ -89,14 +89,14 @@ class HealthRules(RuleSet):
     def self_test_failed(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
         drives = snapshot.drives
         accepted = drives.acknowledged_at > snapshot.time - 7 * DAY_SECONDS
-        failed = _answers(snapshot) & (drives.counters["self_test_failed"] == 1) & ~accepted
+        failed = _in_service(snapshot) & (drives.counters["self_test_failed"] == 1) & ~accepted
         return about_drives(snapshot, failed, lambda _: "failed its last self-test")
 
     @AlertRule("DrivewardDriveWearingOut", inhibited_by=_FAILING_OR_DUE)
     def wearing_out(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
         used = snapshot.drives.counters["wear_used_ratio"]
         accepted = used <= snapshot.drives.acknowledged["wear_used_ratio"]
-        worn = _answers(snapshot) & (used >= self.settings.wear_percent / 100) & ~accepted
+        worn = _in_service(snapshot) & (used >= self.settings.wear_percent / 100) & ~accepted
         return about_drives(
             snapshot, worn, lambda at: f"has used {used[at]:.0%} of its rated endurance"
         )
@@ -126,13 +126,15 @@ class HealthRules(RuleSet):
             yield {"model_key": each.model}, f"Order {each.order} of {each.model}: {stock}."
 
 
-def _answers(snapshot: Snapshot) -> Any:
-    return (snapshot.drives.state == "active") | (snapshot.drives.state == "asleep")
+def _in_service(snapshot: Snapshot) -> Any:
+    from driveward_plugins._forecasting.cohorts import in_service  # It loads numpy.
+
+    return in_service(snapshot.drives)
 
 
 def _unreadable_hosts(snapshot: Snapshot) -> dict[str, int]:
     """With their numbers of drives. A host on which none answers is one fault, and not many."""
     drives = snapshot.drives
     counts = Counter(drives.host[drives.state == "unreadable"].tolist())
-    working = set(drives.host[_answers(snapshot)].tolist()) if counts else set()
+    working = set(drives.host[_in_service(snapshot)].tolist()) if counts else set()
     return {host: count for host, count in counts.items() if count > 1 and host not in working}

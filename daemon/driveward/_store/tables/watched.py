@@ -12,7 +12,6 @@ from driveward._durations import DAY, HOUR
 from driveward._model.names import is_stock_serial
 from driveward._model.observations import DriveState, Poll, Reading
 from driveward._store.database import plain_rows
-from driveward._store.tables import watched
 from driveward._store.tables.spans import OLDEST_HOURS
 
 _COUNTER_STEP_HOURS = 2.0
@@ -138,7 +137,7 @@ class Links:
     """The drives of one host."""
 
     def __init__(self, db: Connection, host: str) -> None:
-        watches = watched.load_all(db, host=host)
+        watches = load_all(db, host=host)
         self._serials: dict[int, str] = {}
         self._by_device: dict[str, list[Watch]] = defaultdict(list)
         query = "SELECT id, serial FROM drives JOIN watched ON drive = id WHERE host = ?"

@@ -43,11 +43,13 @@ class Solved:
     @property
     def shortfall(self) -> str:
         """In words, and empty if it meets its target."""
+        if self.settings.target is None or not self.misses_target:
+            return ""
         expected, estimate = downtime_range(self.bounds), self.bracket.estimate
-        allowed = downtime(self.settings.target or 0)
+        allowed = downtime(self.settings.target)
         if not math.isnan(estimate) and downtime(estimate) != expected:
             expected = f"{downtime(estimate)} ({expected})"
-        return self.misses_target * (
+        return (
             f"Expect {self.settings.name} to be down {expected} a year; its target allows "
             f"{allowed}. `driveward availability` shows what would help."
         )

@@ -9,6 +9,7 @@ from driveward.plugin import DriveState, Snapshot
 from driveward_plugins._forecasting.cohorts import cohorts, in_state
 from driveward_plugins._forecasting.forecaster import Forecaster
 from driveward_plugins._forecasting.layouts import Layout, layouts
+from driveward_plugins._forecasting.outlook import Z_95
 from driveward_plugins._forecasting.reference import hard_drive_prior
 from driveward_plugins._forecasting.settings import DurabilitySettings
 from driveward_plugins._time import HORIZON_HOURS
@@ -16,8 +17,6 @@ from driveward_reliability._columns import Floats
 from driveward_reliability.durability import Loss, loss_probability
 from driveward_reliability.lifetime.curve import Bounds
 from driveward_reliability.lifetime.prior import HOURS_A_YEAR
-
-_Z_95 = np.array([-1.96, 0, 1.96])
 
 
 class Durability(NamedTuple):
@@ -44,7 +43,9 @@ def _hazards(snapshot: Snapshot, forecaster: Forecaster, hours: float) -> Floats
     failure over the time. One that calls itself failing is sure to go.
     """
     drives, usual = snapshot.drives, hard_drive_prior("")
-    rates = usual.annual_rate / HOURS_A_YEAR * np.exp(usual.rate_spread * _Z_95)
+    rates = (
+        usual.annual_rate / HOURS_A_YEAR * np.exp(usual.rate_spread * np.array([-Z_95, 0, Z_95]))
+    )
     hazards = np.repeat(rates[:, None], len(drives) + 1, axis=1)
     for model, _, rows in cohorts(drives, forecaster.curves, np.ones(len(drives), np.bool_)):
         view = forecaster.history.now(drives, rows)
