@@ -95,12 +95,26 @@ def _spelling_options() -> list[click.Option]:
             help="For dates such as 03/04/2025, where the file does not settle it.",
         ),
         click.Option(
+            ["--column", "columns"],
+            type=_named_column,
+            multiple=True,
+            metavar="NAME=TITLE",
+            help='Which column is which, as in serial_number="Asset tag", or ignore=Status.',
+        ),
+        click.Option(
             ["--as-of"],
             type=_day,
             metavar="DATE",
             help="The day on which drives with only a date of installation were still running.",
         ),
     ]
+
+
+def _named_column(text: str) -> tuple[str, str]:
+    name, _, title = (part.strip() for part in text.partition("="))
+    if not (name and title):
+        raise ValueError(f"write {text!r} as NAME=TITLE, such as serial_number=Tag")
+    return name, title
 
 
 def _day(text: str) -> float:

@@ -19,6 +19,7 @@ from driveward._errors import PluginError
 from driveward._model.imported import Source, Spelling
 from driveward._model.snapshot import Snapshot
 from driveward._store.database import FILE_NAME, open_store, reading, writing
+from driveward._text import printable
 
 # The rest is imported where it is used, since every command waits for this module.
 if TYPE_CHECKING:
@@ -121,7 +122,10 @@ class Context:
 
         files = list_files(paths, skip)
         with progress(sum(file.stat().st_size for file in files if file.is_file())) as advance:
-            yield Loader(self._setup, self._spelling, skip, advance, nameless), files
+            yield (loader := Loader(self._setup, self._spelling, skip, advance, nameless)), files
+        for account in loader.accounts:
+            for doubt in account.doubts:
+                click.echo(f"warning: {account.source}: {printable(doubt)}", err=True)
 
 
 def _finite(value: object) -> object:

@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from sqlite3 import Connection
@@ -21,6 +21,28 @@ _IMPORTER_FAULTS = (ArithmeticError, AttributeError, LookupError, TypeError, Val
 
 
 @dataclass
+class Account:
+    """How one table was read. `columns` has each title with what it was taken as, if anything."""
+
+    source: str
+    importer: str
+    columns: list[tuple[str, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def doubts(self) -> list[str]:
+        ignored = ", ".join(repr(title) for title, taken_as in self.columns if not taken_as)
+        return [f"not read: {ignored}; --column names a column"] * bool(ignored) + self.warnings
+
+    def listening(self, source: Source) -> Source:
+        return replace(
+            source,
+            note_column=lambda *noted: self.columns.append(noted),
+            warn=self.warnings.append,
+        )
+
+
+@dataclass
 class Loader:
     """With `nameless`, a row without a serial number is taken as a drive of its own.
 
@@ -32,6 +54,7 @@ class Loader:
     skip: Callable[[str], None]
     advance: Callable[[int], None]
     nameless: bool = False
+    accounts: list[Account] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._stand_in_serials = (f"row {n}" for n in count(1))
@@ -53,8 +76,10 @@ class Loader:
                     unknown_sheets.append((source.name, error))
                     continue
                 any_known = True
+                self.accounts.append(account := Account(source.name, name))
                 try:
-                    yield from (self._named(record, source) for record in importer.read(source))
+                    records = importer.read(account.listening(source))
+                    yield from (self._named(record, source) for record in records)
                 except UnicodeError:
                     raise
                 except _IMPORTER_FAULTS as error:

@@ -63,7 +63,8 @@ def blamed_on(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name}: {error}") from error
+        lines = (f"{name}: {line}" for line in str(error).split("\n"))
+        raise InputError("\n".join(lines)) from error
     except UnicodeError as error:
         raise InputError(f"{name}: cannot be decoded ({error}); check --encoding") from error
     except _DAMAGE as error:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TextIO, TypeAlias
 
@@ -20,6 +20,8 @@ class Spelling:
     date_order: Literal["dmy", "mdy"] | None = None
     as_of: float | None = None
     """When the file was made (Unix seconds), for running drives that it gives no last date."""
+    columns: tuple[tuple[str, str], ...] = ()
+    """Pairs of an importer's name for a column, or `ignore`, and its title in the file."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,13 +29,16 @@ class Source:
     """One file, unpacked and decoded. `text` starts at the top, and so does `head`.
 
     Bytes that the encoding cannot explain arrive as lone surrogates, so that they matter only
-    where an importer uses them.
+    where an importer uses them. An importer can `note_column` with a column's title and how it took
+    that, which is empty for one that it ignored. With `warn` it tells the user of a doubt.
     """
 
     name: str
     head: str
     text: TextIO
     spelling: Spelling
+    note_column: Callable[[str, str], None] = lambda title, taken_as: None
+    warn: Callable[[str], None] = lambda doubt: None
 
 
 if TYPE_CHECKING:

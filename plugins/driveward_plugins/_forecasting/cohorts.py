@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from driveward.plugin import DEFECT_COUNTERS, Drives, DriveState, Lifetimes, Snapshot
+from driveward.plugin import DEFECT_COUNTERS, Drives, DriveState, Lifetimes, Snapshot, model_key
 from driveward_plugins._forecasting.settings import Patterns, is_flash
 from driveward_plugins._time import DAY_SECONDS
 from driveward_reliability._columns import Floats, Mask, Rows
@@ -59,8 +59,13 @@ def cohorts(
 
 
 def matching(drives: Drives, patterns: Patterns) -> Mask:
+    is_its_model = drives.model_key == model_key(patterns.model)
     return (
-        (_matches(drives.model, patterns.model) | _matches(drives.model_key, patterns.model))
+        (
+            is_its_model
+            | _matches(drives.model, patterns.model)
+            | _matches(drives.model_key, patterns.model)
+        )
         & _matches(drives.host, patterns.host)
         & _matches(drives.kind, patterns.kind)
         & _matches(drives.serial, patterns.serial)

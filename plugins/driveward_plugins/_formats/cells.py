@@ -10,13 +10,14 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
+_BLANKS = {"-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "#n/a", "na", "none", "null", "never"}
 _FLAGS = {
-    **dict.fromkeys(
-        ["1", "1.0", "1,0", "true", "t", "yes", "y", "failed", "failure", "dead"], True
-    ),
-    **dict.fromkeys(["0", "0.0", "0,0", "false", "f", "no", "n", "ok", "alive", "running"], False),
-    "censored": False,
+    **dict.fromkeys(["1", "true", "t", "yes", "y", "failed", "failure", "dead"], True),
+    **dict.fromkeys(["x", "\N{CHECK MARK}", "\N{HEAVY CHECK MARK}"], True),
+    **dict.fromkeys(["0", "false", "f", "no", "n", "ok", "alive", "running", "censored"], False),
 }
+# As a spreadsheet writes 1 or 0 in a column of decimals, or in scientific notation.
+_FLAG_NUMBER = re.compile(r"([01])(?:[.,]0+)?(?:e[-+]?0+)?")
 _NO_NAME = {"n/a", "na", "none", "null", "nan", "unknown", "-", "--", "?", "#n/a"}
 LONGEST_NON_NAME = max(map(len, _NO_NAME))
 """`name` leaves anything longer as it is, if it has only ASCII letters, digits and hyphens."""
@@ -51,15 +52,20 @@ def name(cell: str) -> str:
     return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
 
 
-def is_flag(cell: str) -> bool:
-    return cell.lower() in _FLAGS
+def is_blank(cell: str) -> bool:
+    """Whether it is what people type for nothing."""
+    return not cell or cell.lower() in _BLANKS
+
+
+def as_flag(cell: str) -> bool | None:
+    number = _FLAG_NUMBER.fullmatch(word := cell.lower())
+    return _FLAGS.get(number[1] if number else word)
 
 
 def flag(cell: str) -> bool:
-    try:
-        return _FLAGS[cell.lower()]
-    except KeyError:
-        raise ValueError("but must be 1 or 0, yes or no, true or false") from None
+    if (value := as_flag(cell)) is None:
+        raise ValueError("but must be 1 or 0, yes or no, true or false")
+    return value
 
 
 def number_parser(

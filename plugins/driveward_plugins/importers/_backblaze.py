@@ -5,7 +5,7 @@ from importlib.util import find_spec
 
 from driveward.plugin import DriveDays, Importer, InputError, Source
 from driveward_plugins.importers._columns import SMART_COLUMNS
-from driveward_plugins.importers._table import Header, Table, find_header
+from driveward_plugins.importers._table import Header, Table, check_named_columns, find_header
 
 _REQUIRED = ("date", "serial_number", "model", "failure", "smart_9_raw")
 _COLUMNS = dict.fromkeys([*_REQUIRED, *SMART_COLUMNS], ())
@@ -27,6 +27,9 @@ class BackblazeImporter(Importer):
         assert header
         if absent := [column for column in _REQUIRED if column not in header.columns]:
             raise InputError(f"row {header.row}: a daily file also needs {', '.join(absent)}")
+        check_named_columns(source, header, _COLUMNS)
+        for name, (position, *_) in header.columns.items():  # Of some 200, which all users know.
+            source.note_column(header.titles[position], name)
         if find_spec("pyarrow"):
             from driveward_plugins.importers._daily_blocks import is_regular, read_blocks
 

@@ -24,6 +24,7 @@ def read_counters(row: Table, number: Callable[[str], float]) -> dict[str, float
     return {counter: value % modulus(counter) for counter, value in cells if value is not None}
 
 
+_REASON = ("cause", "why", "root_cause", "failure_reason", "replacement_reason", "removal_reason")
 _DRIVE = {
     "serial_number": ("serial", "serial_no", "serial_nr", "sn", "drive_serial", "disk_serial"),
     "model": ("model_name", "model_number", "model_no", "drive_model", "disk_model"),
@@ -37,12 +38,15 @@ LIFETIME_COLUMNS = {
         *("power_on_hours", "poh", "hours", "age_hours"),
     ),
     "failed": ("failure", "event"),
+    "status": ("state", "drive_status", "disk_status"),
+    "reason": _REASON,
     "install_date": (
         *("installed", "installed_on", "date_installed", "installation_date"),
         *("in_service_since", "deployed", "start_date"),
     ),
     "failure_date": ("failed_on", "date_failed", "failed_date", "fail_date", "date_of_failure"),
-    "removal_date": ("removed", "removed_on", "date_removed", "retired", "retired_on", "replaced"),
+    "removal_date": ("removed", "removed_on", "date_removed", "retired", "retired_on"),
+    "replaced": ("replaced_on", "date_replaced", "replacement_date", "swapped"),
     "last_date": ("exit_date", "end_date", "last_seen", "last_seen_on", "last_seen_date"),
     "kind": (),
     **dict.fromkeys(SMART_COLUMNS, ()),
@@ -52,5 +56,6 @@ EVENT_COLUMNS = {
     **_DRIVE,
     "date": ("event_date", "when", "timestamp", "created", "opened"),
     "event": ("event_type", "what", "what_happened", "action"),
+    "reason": _REASON,
     "note": ("notes", "comment", "remark"),
 }

@@ -19,8 +19,8 @@ def read_rows(table: Table, spelling: Spelling) -> Iterator[DriveDays]:
     )
     date = cells.date_parser(table.sample("date"), order=spelling.date_order)
     counters = {column: name for column, name in SMART_COLUMNS.items() if column in table}
-    rows = (
-        (
+    rows = table.each(
+        lambda row: (
             row.need("model", cells.name),
             row.need("serial_number", cells.name),
             row.need("date", date),
@@ -28,7 +28,6 @@ def read_rows(table: Table, spelling: Spelling) -> Iterator[DriveDays]:
             row.need("failure", cells.flag),
             *[row.get(column, number) for column in counters],
         )
-        for row in table
     )
     while some := list(islice(rows, _ROWS_AT_ONCE)):
         model, serial, time, hours, failed, *raw = zip(*some, strict=True)

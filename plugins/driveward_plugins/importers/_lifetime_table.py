@@ -5,6 +5,7 @@ drive had at its start.
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 from driveward.plugin import (
     Drive,
@@ -18,9 +19,17 @@ from driveward.plugin import (
 )
 from driveward_plugins._formats import cells
 from driveward_plugins.importers._columns import LIFETIME_COLUMNS, read_counters
-from driveward_plugins.importers._table import Header, Table, find_header
+from driveward_plugins.importers._endings import Ending, Endings
+from driveward_plugins.importers._table import (
+    Header,
+    Table,
+    check_named_columns,
+    find_header,
+    note_columns,
+    unknown_titles,
+)
 
-_REQUIRED = (("exit_hours", "install_date"), ("failed", "failure_date"))
+_REQUIRED = (("exit_hours", "install_date"), ("failed", "failure_date", "status", "replaced"))
 _ENTRY_WORDS = ("entry", "start", "first", "begin", "initial")
 _END_WORDS = ("remov", "retire", "replace", "decommission", "dispos")
 _HOUR_SECONDS = 3600
@@ -38,51 +47,51 @@ class LifetimeTableImporter(Importer):
     def read(self, source: Source) -> Iterator[Lifetime | PastReading]:
         header = _header(source)
         assert header
-        _check_columns(header)
+        check_named_columns(source, header, LIFETIME_COLUMNS)
+        _check_columns(source, header)
         table = Table(source.text, header)
-        reader = _RowReader(table, source.spelling)
-        for row in table:
-            life = reader.lifetime(row)
-            yield life
-            if "entry_hours" in table and (counters := read_counters(row, reader.number)):
-                yield PastReading(drive=life.drive, age_hours=life.entry_hours, counters=counters)
+        endings = Endings(table)
+        note_columns(source, header, endings.uses)
+        if endings.replaced_means_failed:
+            source.warn("no column says which drives failed, so each replaced one counts as failed")
+        yield from chain.from_iterable(table.each(_RowReader(table, endings, source.spelling).read))
+        endings.reasons.warn(source)
 
 
 class _RowReader:
-    """It learns from the first rows how the table spells numbers, dates and failures."""
+    """It learns from the first rows how the table spells numbers and dates."""
 
-    def __init__(self, table: Table, spelling: Spelling) -> None:
-        self._as_of = spelling.as_of
-        self._in_hours = "exit_hours" in table
-        # Beside a date of installation, "Failed" is as often a date as a yes or no.
-        self._flagged = "failed" in table and (
-            "install_date" not in table
-            or "failure_date" in table
-            or any(map(cells.is_flag, table.sample("failed")))
-            or (self._in_hours and not any(table.sample("failed")))
-        )
-        self._failure_date = "failure_date" if self._flagged or "failed" not in table else "failed"
-        self._date = cells.date_parser(
-            table.sample("install_date", self._failure_date, "removal_date", "last_date"),
-            order=spelling.date_order,
-        )
-        self.number = cells.number_parser(
+    def __init__(self, table: Table, endings: Endings, spelling: Spelling) -> None:
+        self._as_of, self._endings = spelling.as_of, endings
+        dated = ("install_date", endings.failure_date, *endings.removal_dates, "last_date")
+        self._date = cells.date_parser(table.sample(*dated), order=spelling.date_order)
+        self._number = cells.number_parser(
             table.sample("entry_hours", "exit_hours"),
             mark=spelling.decimal_mark,
             delimiter=table.header.delimiter,
         )
 
-    def lifetime(self, row: Table) -> Lifetime:
-        failed_at = row.get(self._failure_date, self._date)
-        failed = row.need("failed", cells.flag) if self._flagged else failed_at is not None
-        if failed_at is not None and not failed:
-            raise row.error("the drive has a date of failure, but is marked as not failed")
-        entry = row.need("entry_hours", self.number) if "entry_hours" in row else 0.0
-        if self._in_hours:
-            end = row.need("exit_hours", self.number)
+    def read(self, row: Table) -> list[Lifetime | PastReading]:
+        life = self._lifetime(row)
+        if "entry_hours" in row and (counters := read_counters(row, self._number)):
+            return [
+                life,
+                PastReading(drive=life.drive, age_hours=life.entry_hours, counters=counters),
+            ]
+        return [life]
+
+    def _lifetime(self, row: Table) -> Lifetime:
+        failed_at = row.get(self._endings.failure_date, self._date)
+        removal = next((c for c in self._endings.removal_dates if row.get(c, str)), "")
+        ending = self._endings.of(
+            row, has_failure_date=failed_at is not None, has_removal_date=bool(removal)
+        )
+        entry = row.need("entry_hours", self._number) if "entry_hours" in row else 0.0
+        if "exit_hours" in row:
+            end = row.need("exit_hours", self._number)
             ended_at = failed_at or row.get("last_date", self._date)
         else:
-            ended_at = failed_at or self._last_day(row, failed=failed)
+            ended_at = failed_at or row.get(removal, self._date) or self._last_day(row, ending)
             end = entry + self._hours_until(row, ended_at)
         if end < entry:
             raise row.error(f"the exit at {end:,g} hours comes before the entry at {entry:,g}")
@@ -92,14 +101,15 @@ class _RowReader:
             kind=row.get("kind", _kind) or DriveKind.UNKNOWN,
         )
         return Lifetime(
-            drive=drive, entry_hours=entry, exit_hours=end, failed=failed, ended_at=ended_at
+            drive=drive, entry_hours=entry, exit_hours=end, failed=ending.failed, ended_at=ended_at
         )
 
-    def _last_day(self, row: Table, *, failed: bool) -> float:
-        if day := row.get("removal_date", self._date) or row.get("last_date", self._date):
+    def _last_day(self, row: Table, ending: Ending) -> float:
+        if day := row.get("last_date", self._date):
             return day
-        if failed:
-            raise row.error("the drive failed, but no date says when")
+        if ending.failed or ending.left:
+            what = "failed" if ending.failed else "left service"
+            raise row.error(f"the drive {what}, but no date says when")
         if self._as_of is None:
             raise row.error(
                 "no date says until when the drive ran; add a last_date, "
@@ -119,31 +129,32 @@ def _header(source: Source) -> Header | None:
     return header if header and len(header.columns) >= 2 else None
 
 
-def _check_columns(header: Header) -> None:
-    if absent := [f"{a} (or {b})" for a, b in _REQUIRED if not header.columns.keys() & {a, b}]:
+def _check_columns(source: Source, header: Header) -> None:
+    if absent := [
+        f"{any_of[0]} (or {any_of[1]})"
+        for any_of in _REQUIRED
+        if header.columns.keys().isdisjoint(any_of)
+    ]:
         raise InputError(
             f"row {header.row}: a lifetime table needs the column {' and '.join(absent)}; "
-            "an event list needs serial_number, date and event"
+            "an event list needs serial_number, date and event; --column names them"
         )
-    known = {position for positions in header.columns.values() for position in positions}
-    for title in (title for at, title in enumerate(header.titles) if at not in known):
+    for title in unknown_titles(source, header):
         if advice := _doubt(title.lower(), header):
-            raise InputError(f"row {header.row}: if {title!r} is {advice}")
+            raise InputError(
+                f"row {header.row}: if {title!r} is {advice} with --column; if not, name it ignore"
+            )
 
 
 def _doubt(title: str, header: Header) -> str | None:
     """Passing over either of these would count years of service in which no drive could fail."""
     is_age = "hour" in title or "age" in title
     if is_age and "entry_hours" not in header.columns and any(w in title for w in _ENTRY_WORDS):
-        return (
-            "the power-on age at which watching began, name it entry_hours; if not, add entry_hours"
-        )
-    if not header.columns.keys() & {"exit_hours", "removal_date", "last_date"} and any(
+        return "the power-on age at which watching began, name it entry_hours"
+    if not header.columns.keys() & {"exit_hours", "removal_date", "replaced", "last_date"} and any(
         word in title for word in _END_WORDS
     ):
-        return (
-            "the day on which a drive left service, name it removal_date; if not, add that column"
-        )
+        return "the day on which a drive left service, name it removal_date"
     return None
 
 

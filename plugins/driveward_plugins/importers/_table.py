@@ -10,6 +10,7 @@ from itertools import chain, compress, islice
 from typing import TypeVar
 
 from driveward.plugin import InputError, Source
+from driveward_plugins._formats.cells import is_blank
 
 T = TypeVar("T")
 Synonyms = Mapping[str, Sequence[str]]
@@ -17,6 +18,8 @@ Synonyms = Mapping[str, Sequence[str]]
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 30
 _SAMPLE_ROWS = 2000
+_BAD_ROWS_TOLD = 100
+_IGNORE = "ignore"
 
 
 @dataclass(frozen=True)
@@ -30,18 +33,55 @@ class Header:
 
 
 def find_header(source: Source, synonyms: Synonyms, *, needing: Collection[str]) -> Header | None:
-    """Among the first rows that name the columns in `needing`, the one that names the most."""
+    """Among the first rows that name the columns in `needing`, the one that names the most.
+
+    A column that the user has named takes the place of any that is known by its title.
+    """
     meaning = {_plain(word): name for name, words in synonyms.items() for word in (name, *words)}
+    named = {_plain(title): name for name, title in source.spelling.columns}
     headers = []
     for delimiter in _DELIMITERS:
         for row, titles in enumerate(_first_rows(source.head, delimiter), start=1):
             columns: dict[str, list[int]] = {}
-            for position, title in compress(enumerate(titles), titles):
-                if not title.isdigit() and (name := meaning.get(_plain(title))):
+            plain = {at: _plain(title) for at, title in compress(enumerate(titles), titles)}
+            taken = {named[title] for title in plain.values() if title in named}
+            for position, title in plain.items():
+                name = named.get(title) or meaning.get(title, "")
+                if name in synonyms and (title in named or name not in taken):
                     columns.setdefault(name, []).append(position)
             if columns and columns.keys() >= set(needing):
                 headers.append(Header(row, delimiter, titles, columns))
     return max(headers, key=lambda header: (len(header.columns), -header.row), default=None)
+
+
+def check_named_columns(source: Source, header: Header, known: Collection[str]) -> None:
+    """Of several files, each may have only some of the columns that the user has named."""
+    titles = set(map(_plain, header.titles))
+    for name, title in source.spelling.columns:
+        if _plain(title) not in titles:
+            source.warn(f"no column has the title {title!r}, which --column names")
+        elif name not in (*known, _IGNORE):
+            names = ", ".join([*known, _IGNORE])
+            raise InputError(f"--column {name}: this kind of table has only {names}")
+
+
+def unknown_titles(source: Source, header: Header) -> list[str]:
+    """Those that neither the importer nor the user has given a meaning."""
+    named = {_plain(title) for _, title in source.spelling.columns}
+    known = {position for positions in header.columns.values() for position in positions}
+    others = (title.strip() for at, title in enumerate(header.titles) if at not in known)
+    return [title for title in others if title and _plain(title) not in named]
+
+
+def note_columns(source: Source, header: Header, uses: Mapping[str, str]) -> None:
+    """`uses` has what to say of a known column, if not its name. Nothing, if it goes unused."""
+    names = {at: name for name, positions in header.columns.items() for at in positions}
+    unknown = unknown_titles(source, header)
+    for at, title in enumerate(map(str.strip, header.titles)):
+        if at in names:
+            source.note_column(title, uses.get(names[at], names[at]))
+        elif title:
+            source.note_column(title, "" if title in unknown else "nothing, as you said")
 
 
 class Table:
@@ -61,15 +101,25 @@ class Table:
         if not self._sample and rows_read <= header.row:
             raise self.error("there are no rows under this header")
 
-    def __iter__(self) -> Iterator["Table"]:
-        """Step through the rows. `get` reads from the present one."""
-        width = len(self.header.titles)
-        needed = max(self._positions.values()) + 1
-        for row, cells in self._rows:
-            self._row, self._cells = row, cells
-            if len(cells) != width and (len(cells) < needed or "".join(cells[width:]).strip()):
-                raise self.error(f"{len(cells)} cells, where the header has {width}")
-            yield self
+    def each(self, read: Callable[["Table"], T]) -> Iterator[T]:
+        """What `read` makes of each row. The bad ones are named together, after the last."""
+        width, needed = len(self.header.titles), max(self._positions.values()) + 1
+        problems, bad = list[str](), 0
+        for self._row, self._cells in self._rows:  # noqa: B020 - `get` reads the present row
+            try:
+                cells = self._cells
+                if len(cells) != width and (len(cells) < needed or "".join(cells[width:]).strip()):
+                    raise self.error(f"{len(cells)} cells, where the header has {width}")
+                value = read(self)
+            except InputError as error:
+                bad += 1
+                problems += [str(error)] * (bad <= _BAD_ROWS_TOLD)
+                continue
+            if not bad:
+                yield value
+        if bad:
+            more = bad - len(problems)
+            raise InputError("\n".join(problems + [f"and {more:,} more bad rows"] * (more > 0)))
 
     def __contains__(self, column: str) -> bool:
         return column in self._positions
@@ -80,21 +130,20 @@ class Table:
         return [row[at].strip() for _, row in self._sample for at in positions if at < len(row)]
 
     def get(self, column: str, parse: Callable[[str], T]) -> T | None:
-        """None for an empty cell, or a column that the table does not have."""
+        """None for an empty cell, one such as `n/a`, or a column that the table does not have."""
         position = self._positions.get(column)
-        if position is None or not (cell := self._cells[position].strip()):
+        if position is None or is_blank(self._cells[position].strip()):
             return None
+        return self.need(column, parse)
+
+    def need(self, column: str, parse: Callable[[str], T]) -> T:
+        if not (cell := self._cells[self._positions[column]].strip()):
+            raise self.error(f"{self._title(column)} is empty")
         try:
             return parse(cell)
         except ValueError as error:
             shown = ascii(cell[:60]) if not cell.isprintable() else repr(cell[:60])
             raise self.error(f"{self._title(column)} is {shown}, {error}") from None
-
-    def need(self, column: str, parse: Callable[[str], T]) -> T:
-        value = self.get(column, parse)
-        if value is None:
-            raise self.error(f"{self._title(column)} is empty")
-        return value
 
     @property
     def place(self) -> str:
@@ -110,7 +159,7 @@ class Table:
     def _only(self, positions: Sequence[int]) -> int:
         if len(positions) > 1:
             titles = " and ".join(repr(self.header.titles[position]) for position in positions)
-            raise self.error(f"the columns {titles} mean the same; rename or remove one")
+            raise self.error(f"the columns {titles} mean the same; choose one with --column")
         return positions[0]
 
     def _read(self, lines: Iterable[str], rows_read: int) -> Iterator[tuple[int, list[str]]]:

@@ -152,7 +152,7 @@ def test_a_workbook_gives_what_the_clean_file_gives(shelf):
         ([12345678901234567, "M1", 5, 1], "a spreadsheet has rounded"),
         (["A", "M1", "1.234", 1], "--decimal-mark"),
         (["A", "M1", "#REF!", 1], "not a number"),
-        (["A", "M1", 5], "failed is empty"),
+        (["A", "M1"], "hours is empty"),
     ],
 )
 def test_a_bad_cell_of_a_workbook_is_named_with_its_sheet_and_row(shelf, row, cause):

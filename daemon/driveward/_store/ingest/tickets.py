@@ -12,7 +12,7 @@ from driveward._store.tables import events, spans, watched
 
 # A ticket is written some days after its drive has gone quiet.
 _LONGEST_DELAY = 31 * DAY
-_PROBLEMS_TOLD = 10
+_PROBLEMS_TOLD = 100
 
 
 def tie(db: Connection, listed: Iterable[PastEvent]) -> list[tuple[int, PastEvent]]:

@@ -10,11 +10,16 @@ from driveward._model.observations import Drive, DriveKind
 
 
 def namesakes(db: Connection, drive: Drive) -> list[Row]:
-    """The stored drives that `drive` could be: same serial number and model, no other WWN."""
+    """The stored drives that `drive` could be: same serial number and model, no other WWN.
+
+    A watched one comes first, since an earlier release may have kept another spelling apart.
+    """
     key, wwn = _letters(drive.model), real_wwn(drive.wwn)
+    query = """SELECT * FROM drives WHERE serial = ?
+               ORDER BY NOT EXISTS (SELECT 1 FROM watched WHERE drive = id), id"""
     return [
         row
-        for row in db.execute("SELECT * FROM drives WHERE serial = ? ORDER BY id", [drive.serial])
+        for row in db.execute(query, [drive.serial])
         if _letters(row["model"]) == key and (not wwn or row["wwn"] in ("", wwn))
     ]
 
