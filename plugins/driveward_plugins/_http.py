@@ -1,4 +1,4 @@
-"""The one HTTP server that a plugin speaks to: its address, its login and whom to trust."""
+"""The HTTP server that a plugin speaks to, or its replicas: address, login and whom to trust."""
 
 import re
 import ssl
@@ -17,7 +17,7 @@ from driveward_plugins._settings import read_secret
 class Server(BaseModel):
     """To be mixed into a plugin's settings."""
 
-    url: str
+    url: str | tuple[str, ...]
     labels: dict[str, str] = Field(default_factory=dict)
     token_file: SecretFile | None = None
     username: str = ""
@@ -27,17 +27,20 @@ class Server(BaseModel):
     key_file: Path | None = None
 
     @property
-    def address(self) -> str:
-        return self.url.rstrip("/")
+    def addresses(self) -> list[str]:
+        urls = [self.url] if isinstance(self.url, str) else self.url
+        return list(dict.fromkeys(url.rstrip("/") for url in urls))
 
     @model_validator(mode="after")
     def _is_an_address(self) -> Self:
         # Checked here and not by field, so that the message does not repeat the value.
-        if "@" in self.url or "?" in self.url:
-            raise ValueError("keep secrets out of url: use token_file, or password_file")
-        parts = urlsplit(self.url)
-        if parts.scheme not in ("http", "https") or not parts.hostname:
-            raise ValueError('write url as the server\'s address, such as "http://127.0.0.1:9090"')
+        for url in self.addresses or [""]:
+            if "@" in url or "?" in url:
+                raise ValueError("keep secrets out of url: use token_file, or password_file")
+            parts = urlsplit(url)
+            if parts.scheme not in ("http", "https") or not parts.hostname:
+                example = '"http://127.0.0.1:9090"'
+                raise ValueError(f"write url as the server's address, such as {example}")
         for name in self.labels:
             if not re.fullmatch(r"[a-zA-Z_][a-zA-Z0-9_]*", name):
                 raise ValueError(f"in labels, {name!r} is not a label's name")
@@ -64,10 +67,10 @@ def authorization(server: Server) -> dict[str, str]:
     return {}
 
 
-def opener_for(server: Server) -> urllib.request.OpenerDirector:
+def opener_for(server: Server, address: str) -> urllib.request.OpenerDirector:
     """It follows no redirect and uses no proxy, so a token cannot be led elsewhere."""
     opener = urllib.request.OpenerDirector()
-    if server.url.lower().startswith("https"):
+    if address.lower().startswith("https"):
         opener.add_handler(urllib.request.HTTPSHandler(context=_tls(server)))
     else:
         opener.add_handler(urllib.request.HTTPHandler())

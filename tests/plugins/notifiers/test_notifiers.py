@@ -66,8 +66,8 @@ def test_alertmanager_is_told_of_a_resolution_until_it_takes_it(inbox, status):
     inbox.status = 200
     notifier.notify([])
     notifier.notify([])
-    (firing,), (resolved,), nothing = inbox.messages
-    assert (resolved["endsAt"] < firing["endsAt"], nothing) == (True, [])
+    (firing,), (resolved,), (repeated,) = inbox.messages
+    assert repeated["endsAt"] == resolved["endsAt"] < firing["endsAt"]
 
 
 @pytest.mark.parametrize("folder", ["held", "."])

@@ -21,6 +21,7 @@ from driveward_plugins._http import Server, authorization, opener_for
 
 
 class PrometheusSettings(CollectorSettings, Server):
+    url: str
     interval: Duration = timedelta(minutes=5)
     history: Duration = timedelta(days=90)
     history_step: Duration = Field(timedelta(days=1), ge=timedelta(seconds=1))
@@ -33,7 +34,9 @@ class PrometheusSettings(CollectorSettings, Server):
 
 _MOST_BYTES = 256 * 2**20
 _FIRST_PAUSE_SECONDS = 0.5
-_TOO_LARGE = (413, 422)
+# VictoriaMetrics answers 400 to what is over its limits. So does any server to a bad query, which
+# is then given up once it is down to one target.
+_TOO_LARGE = (400, 413, 422)
 
 
 class TooLargeError(PluginError):
@@ -58,7 +61,8 @@ class Client:
         self.gaps: list[str] = []
         self._settings, self._stop = settings, stop
         self._headers = _headers(settings)
-        self._opener = opener_for(settings)
+        [self._address] = settings.addresses
+        self._opener = opener_for(settings, self._address)
 
     def instant(self, query: str) -> list[Track]:
         return self._ask("query", {"query": query})
@@ -70,7 +74,7 @@ class Client:
 
     def _ask(self, route: str, form: Mapping[str, object]) -> list[Track]:
         request = urllib.request.Request(
-            f"{self._settings.address}/api/v1/{route}", urlencode(form).encode(), self._headers
+            f"{self._address}/api/v1/{route}", urlencode(form).encode(), self._headers
         )
         for attempt in range(self._settings.retries + 1):
             if self._stop.wait(_FIRST_PAUSE_SECONDS * 2 ** (attempt - 1) if attempt else 0):
@@ -80,19 +84,19 @@ class Client:
             except HTTPError as error:
                 cause = f"answered {error.code}: {error.reason}"
                 if error.code in _TOO_LARGE:
-                    raise TooLargeError(f"{self._settings.address} {cause}") from None
+                    raise TooLargeError(f"{self._address} {cause}") from None
                 if error.code < 500 and error.code != 429:
                     break
             except (OSError, HTTPException, EOFError, zlib.error) as error:
                 cause = f"cannot be read: {getattr(error, 'reason', error)}"
-        raise PluginError(f"{self._settings.address} {cause}")
+        raise PluginError(f"{self._address} {cause}")
 
     def _fetch(self, request: urllib.request.Request) -> bytes:
         with self._opener.open(request, timeout=self._settings.timeout.total_seconds()) as reply:
             packed = reply.headers.get("Content-Encoding") == "gzip"
             body: bytes = (gzip.GzipFile(fileobj=reply) if packed else reply).read(_MOST_BYTES + 1)
         if len(body) > _MOST_BYTES:
-            raise TooLargeError(f"{self._settings.address} sent over {_MOST_BYTES // 2**20} MiB")
+            raise TooLargeError(f"{self._address} sent over {_MOST_BYTES // 2**20} MiB")
         if reply.status != 200:
             reason = reply.reason
             with suppress(ValueError, KeyError, TypeError, RecursionError):
@@ -107,9 +111,7 @@ class Client:
             self.gaps += map(str, reply.get("warnings") or ())
             self.gaps += ["a storage node did not answer"] * bool(reply.get("isPartial"))
         except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
-            raise PluginError(
-                f"{self._settings.address} does not answer as Prometheus does"
-            ) from None
+            raise PluginError(f"{self._address} does not answer as Prometheus does") from None
         return [track for track in tracks if track.points]
 
 

@@ -17,6 +17,8 @@ from driveward_plugins.collectors.prometheus._client import (
 )
 from driveward_plugins.collectors.prometheus._sources import Labels, Sample, Source, own
 
+# Half of VictoriaMetrics' default `-search.maxQueryLen`. The rest is for metrics' names and labels.
+_MOST_INSTANCE_BYTES = 8192
 _HUB = 'driveward_plugin_success{plugin="prometheus"}'
 
 
@@ -52,7 +54,7 @@ class DriveTracks:
 class Queries:
     def __init__(self, client: Client, settings: PrometheusSettings) -> None:
         self._client, self._settings = client, settings
-        self._matchers = [f"{name}={json.dumps(value)}" for name, value in settings.labels.items()]
+        self._matchers = [f"{name}={_quoted(value)}" for name, value in settings.labels.items()]
 
     def drives(self, source: Source, window: Window | None = None) -> Iterator[DriveTracks]:
         """Now, or within a window. A hub is no source: what it exports is what it has read."""
@@ -72,8 +74,8 @@ class Queries:
         self, source: Source, targets: Sequence[Track], window: Window | None
     ) -> list[DriveTracks]:
         wanted = {_target(track.labels) for track in targets}
-        instances = "|".join(_escape(instance) for _, instance in sorted(wanted))
-        among = f"instance=~{json.dumps(instances)}"
+        instances = "|".join(dict.fromkeys(_escape(instance) for _, instance in sorted(wanted)))
+        among = f"instance=~{_quoted(instances)}"
         selectors = {source.info: "", **source.selectors}
         tracks = self._past(selectors, among, window) if window else self._now(selectors, among)
 
@@ -122,14 +124,20 @@ def _escape(text: str) -> str:
     return re.sub(r"[\\.+*?()|\[\]{}^$]", r"\\\g<0>", text)
 
 
+def _quoted(text: str) -> str:
+    """PromQL has no surrogate pairs, which JSON would make of some characters."""
+    return json.dumps(text, ensure_ascii=False)
+
+
 def _batches(targets: Sequence[Track], most_drives: int) -> Iterator[list[Track]]:
-    batch, drives = list[Track](), 0.0
+    batch, drives, length = list[Track](), 0.0, 0
     for target in sorted(targets, key=lambda track: _target(track.labels)):
-        if batch and drives + target.last > most_drives:
+        size = len(_quoted(_escape(target.labels.get("instance", ""))).encode())
+        if batch and (drives + target.last > most_drives or length + size > _MOST_INSTANCE_BYTES):
             yield batch
-            batch, drives = [], 0.0
+            batch, drives, length = [], 0.0, 0
         batch.append(target)
-        drives += target.last
+        drives, length = drives + target.last, length + size
     if batch:
         yield batch
 
@@ -193,7 +201,7 @@ def _records(
 
 def _damage(reading: Reading) -> dict[str, float]:
     """Without what changes all the time."""
-    restless = ("temperature", "read_bytes", "written_bytes")
+    restless = ("temperature", "read_bytes", "written_bytes", "prefailure")
     return {
         name: value for name, value in reading.counters.items() if not name.startswith(restless)
     }
