@@ -48,6 +48,10 @@ def fleet() -> Dashboard:
 
     dated = f"driveward_drive_replacement_info and on (drive) {due(365)}"
     about = f"group by (drive, host, device, model) ({chosen})"
+    hottest = (
+        f"max by (host) ({about} * on (drive) group_left () "
+        "max by (drive) (driveward_drive_temperature_celsius))"
+    )
     risks = [Column(f"Risk in {h}", f'{_RISK}{{horizon="{h}"}}', SHARE) for h in ("30d", "365d")]
     panels = [
         figure("Drives", count(in_state("active|asleep|unreadable|failed")), COUNT),
@@ -85,10 +89,7 @@ def fleet() -> Dashboard:
         ),
         graph(
             "The hottest drive of the ten hottest hosts",
-            {
-                "{{host}}": f"topk(10, max by (host) ({about} * on (drive) group_left () "
-                "max by (drive) (driveward_drive_temperature_celsius)))"
-            },
+            {"{{host}}": _top_ten(hottest, "host")},
             CELSIUS,
         ),
     ]
@@ -108,6 +109,7 @@ def drive() -> Dashboard:
         [
             *("reallocated_sectors", "pending_sectors", "offline_uncorrectable_sectors"),
             *("grown_defects", ".*uncorrect.*_total", "media_errors_total", "crc_errors_total"),
+            "array_.*_errors_total",
         ]
     )
     named = (
@@ -247,7 +249,7 @@ def arrays() -> Dashboard:
         ),
         graph(
             "Chance of data loss within 30 days: the worst ten",
-            {"{{place}}": f"topk(10, {loss('30d')})"},
+            {"{{place}}": _top_ten(loss("30d"), "place")},
             SHARE,
         ),
         graph(
@@ -268,6 +270,12 @@ def files() -> dict[Path, str]:
         FOLDER / f"{make.__name__}.json": encoder.encode(make().build()) + "\n"
         for make in (fleet, drive, models, arrays)
     }
+
+
+def _top_ten(series: str, label: str) -> str:
+    """Those that lead at the end. `topk` alone picks anew at each step, and draws broken lines."""
+    leaders = f"topk(10, last_over_time(({series})[1m:10s] @ end()))"
+    return f"{series} and on ({label}) {leaders}"
 
 
 def _filled(dashboard: Dashboard, panels: Sequence[AnyPanel]) -> Dashboard:

@@ -45,7 +45,7 @@ def board(name: str, title: str, *, since: str) -> dashboard.Dashboard:
         .tags(["driveward"])
         .time(f"now-{since}", "now")
         .refresh("5m")
-        .link(others.tags(["driveward"]))
+        .link(others.tags(["driveward"]).include_vars(True))
         .with_variable(source)
     )
 

@@ -10,6 +10,7 @@ from functools import partial
 
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
+from apscheduler.triggers.base import BaseTrigger
 
 from driveward._contract import CollectorSettings
 from driveward._daemon.jobs import Jobs
@@ -21,6 +22,21 @@ log = logging.getLogger("driveward")
 _GLANCE = timedelta(seconds=1)
 _STALLED_AFTER_SECONDS = 15.0
 _CLOCK_STEP_SECONDS = 5.0
+
+
+class _Interval(BaseTrigger):  # type: ignore[misc]
+    """APScheduler's own trigger lists every missed run before it merges them.
+
+    For a job of each second, that fills the memory when the clock steps forward by years, as it
+    does on a host that boots without the time.
+    """
+
+    def __init__(self, interval: timedelta) -> None:
+        self._interval = interval
+
+    def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> datetime:
+        behind = (now - (previous_fire_time or now)) % self._interval
+        return now - behind + self._interval
 
 
 class Schedule:
@@ -68,9 +84,7 @@ class Schedule:
                 job()
             return_free_memory()
 
-        self._scheduler.add_job(
-            run, "interval", seconds=interval.total_seconds(), next_run_time=datetime.now(UTC)
-        )
+        self._scheduler.add_job(run, _Interval(interval), next_run_time=datetime.now(UTC))
 
     def _beat(self) -> None:
         self._beat_at = time.monotonic()

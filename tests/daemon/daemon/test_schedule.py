@@ -3,6 +3,8 @@ from datetime import UTC, datetime, timedelta
 from itertools import count
 from types import SimpleNamespace
 
+from apscheduler.schedulers.background import BackgroundScheduler
+
 from driveward._daemon import schedule
 from driveward.plugin import CollectorSettings
 from support.host import eventually
@@ -30,3 +32,11 @@ def test_a_collector_runs_at_the_start_and_again_when_the_clock_steps_back(monke
         assert running.alive
     finally:
         running.stop()
+
+
+def test_a_step_forward_of_fifty_years_is_one_missed_run():
+    scheduler, then = BackgroundScheduler(timezone=UTC), datetime(1976, 1, 1, tzinfo=UTC)
+    job = scheduler.add_job(print, schedule._Interval(timedelta(seconds=1)), next_run_time=then)
+    now = then + timedelta(days=50 * 365, seconds=0.25)
+    assert job.trigger.get_next_fire_time(then, now) == now + timedelta(seconds=0.75)
+    assert job._get_run_times(now) == [then]
