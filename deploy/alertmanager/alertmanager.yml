@@ -22,16 +22,19 @@ route:
 inhibit_rules:
   - source_matchers: [alertname = "DrivewardDriveFailing"]
     target_matchers:
-      - alertname =~ "Driveward(ReplacementOverdue|ReplacementDue|DriveHot|CountersGrowing|DriveWearingOut|SelfTestFailed|LinkErrorsGrowing)"
+      - alertname =~ "Driveward(ReplacementOverdue|ReplacementDue|DriveHot|CountersGrowing|DriveWearingOut|SelfTestFailed|HeliumLow|NearThreshold|LinkErrorsGrowing)"
     equal: [instance, drive]
   - source_matchers: [alertname = "DrivewardReplacementOverdue"]
     target_matchers: [alertname = "DrivewardReplacementDue"]
     equal: [instance, drive]
   - source_matchers: [alertname = "DrivewardReplacementDue"]
-    target_matchers: [alertname =~ "Driveward(CountersGrowing|DriveWearingOut|SelfTestFailed)"]
+    target_matchers: [alertname =~ "Driveward(CountersGrowing|DriveWearingOut|SelfTestFailed|HeliumLow|NearThreshold)"]
     equal: [instance, drive]
   - source_matchers: [alertname = "DrivewardArrayDegraded"]
     target_matchers: [alertname = "DrivewardArrayLossRisk"]
+    equal: [instance, array]
+  - source_matchers: [alertname = "DrivewardDataLost"]
+    target_matchers: [alertname = "DrivewardArrayErrors"]
     equal: [instance, array]
 
 receivers:

@@ -399,7 +399,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, drive: D1, host: nas}
             exp_annotations:
-              summary: Drive D1 on nas failed its last self-test.
+              summary: Drive D1 on nas has failed a self-test.
               description: Run `driveward status D1` on that host for the reasons.
               runbook: docs/alerts.md#drivewardselftestfailed
       - {alertname: DrivewardSelfTestFailed, eval_time: 2m}
@@ -522,3 +522,153 @@ tests:
         exp_alerts:
           - {exp_labels: {severity: critical, array: md0, host: nas}, exp_annotations: *degraded}
       - {alertname: DrivewardArrayDegraded, eval_time: 17m}
+
+  - name: helium and a pre-failure margin warn as they fall, and again below what was accepted
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{drive="D1",host="nas"}
+        values: 1x3
+      - series: driveward_drive_state{drive="D1",state="active"}
+        values: 1x3
+      - series: driveward_drive_helium_level_ratio{drive="D1"}
+        values: 0.91 0.8 0.8 0.7
+      - series: driveward_drive_helium_acknowledged_ratio{drive="D1"}
+        values: _ _ 0.8 0.8
+      - series: driveward_drive_prefailure_margin_ratio{drive="D1"}
+        values: 0.21 0.2 0.2 0.1
+      - series: driveward_drive_prefailure_margin_acknowledged_ratio{drive="D1"}
+        values: _ _ 0.2 0.2
+    alert_rule_test:
+      - {alertname: DrivewardHeliumLow, eval_time: 0m}
+      - {alertname: DrivewardHeliumLow, eval_time: 2m}
+      - alertname: DrivewardHeliumLow
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D1, host: nas}
+            exp_annotations:
+              summary: Drive D1 on nas has a helium level of 70%.
+              description: Run `driveward status D1` on that host for the reasons.
+              runbook: docs/alerts.md#drivewardheliumlow
+      - {alertname: DrivewardNearThreshold, eval_time: 0m}
+      - {alertname: DrivewardNearThreshold, eval_time: 2m}
+      - alertname: DrivewardNearThreshold
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: warning, drive: D1, host: nas}
+            exp_annotations:
+              summary: Drive D1 on nas has a pre-failure attribute with 10% of its margin left.
+              description: Run `driveward status D1` on that host for the reasons.
+              runbook: docs/alerts.md#drivewardnearthreshold
+
+  - name: an array that does not start pages, and a sound one that vanishes warns
+    interval: 1m
+    input_series:
+      - series: driveward_array_info{array="tank",host="nas"}
+        values: 1x200
+      - series: driveward_array_state{array="tank",state="inactive"}
+        values: 1 1 stale
+      - series: driveward_array_state{array="tank",state="missing"}
+        values: _ _ 1 1
+      - series: driveward_array_stopped_info{array="tank",last_state="healthy"}
+        values: _ 1 1 stale
+      - series: driveward_array_stopped_info{array="tank",last_state="degraded"}
+        values: _ _ _ 1
+    alert_rule_test:
+      - {alertname: DrivewardArrayStopped, eval_time: 0m}
+      - alertname: DrivewardArrayStopped
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, array: tank, host: nas}
+            exp_annotations:
+              summary: Array tank on nas has stopped.
+              description: Run `driveward status --arrays` on that host for the details.
+              runbook: docs/alerts.md#drivewardarraystopped
+      - alertname: DrivewardArrayStopped
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: warning, array: tank, host: nas}
+            exp_annotations:
+              summary: Array tank on nas has stopped.
+              description: Run `driveward status --arrays` on that host for the details.
+              runbook: docs/alerts.md#drivewardarraystopped
+      - alertname: DrivewardArrayStopped
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, array: tank, host: nas}
+            exp_annotations:
+              summary: Array tank on nas has stopped.
+              description: Run `driveward status --arrays` on that host for the details.
+              runbook: docs/alerts.md#drivewardarraystopped
+
+  - name: lost data pages, and other errors warn for a week
+    interval: 1m
+    input_series:
+      - series: driveward_array_info{array="tank",host="nas"}
+        values: 1x200
+      - series: driveward_array_data_errors{array="tank"}
+        values: 0 3
+      - series: driveward_array_last_error_timestamp_seconds{array="tank"}
+        values: -604700x5 # 100 s short of a week ago.
+    alert_rule_test:
+      - {alertname: DrivewardDataLost, eval_time: 0m}
+      - alertname: DrivewardDataLost
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, array: tank, host: nas}
+            exp_annotations:
+              summary: Array tank on nas has lost data.
+              description: Run `zpool status -v` on that host for the files, and restore them.
+              runbook: docs/alerts.md#drivewarddatalost
+      - alertname: DrivewardArrayErrors
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, array: tank, host: nas}
+            exp_annotations:
+              summary: Array tank on nas has new errors.
+              description: Run `driveward status --arrays` on that host for the details.
+              runbook: docs/alerts.md#drivewardarrayerrors
+      - {alertname: DrivewardArrayErrors, eval_time: 2m}
+
+  - name: an array that cannot be read warns after an hour, unless its collector has failed
+    interval: 4m
+    input_series:
+      - series: driveward_array_info{array="tank",host="nas"}
+        values: 1x200
+      - series: driveward_array_state{array="tank",state="unreadable"}
+        values: 1x20
+      - series: driveward_plugin_success{plugin="zfs"}
+        values: 1x16 0x3
+    alert_rule_test:
+      - {alertname: DrivewardArrayUnreadable, eval_time: 59m}
+      - alertname: DrivewardArrayUnreadable
+        eval_time: 61m
+        exp_alerts:
+          - exp_labels: {severity: warning, array: tank, host: nas}
+            exp_annotations:
+              summary: Array tank on nas cannot be read.
+              description: Run `driveward status --arrays` on that host for the details.
+              runbook: docs/alerts.md#drivewardarrayunreadable
+      - {alertname: DrivewardArrayUnreadable, eval_time: 70m}
+
+  - name: a member that a spare stands in for warns, if its drive is not known
+    interval: 4m
+    input_series:
+      - series: driveward_array_info{array="tank",host="nas"}
+        values: 1x200
+      - series: driveward_array_state{array="tank",state="healthy"}
+        values: 1x20
+      - series: driveward_array_member_info{array="tank",member="sda",state="failed"}
+        values: 1x16 stale
+      - series: driveward_array_member_info{array="tank",member="sdb",drive="D2",state="failed"}
+        values: 1x20
+    alert_rule_test:
+      - {alertname: DrivewardArrayMemberOut, eval_time: 59m}
+      - alertname: DrivewardArrayMemberOut
+        eval_time: 61m
+        exp_alerts:
+          - exp_labels: {severity: warning, array: tank, host: nas}
+            exp_annotations:
+              summary: Array tank on nas has a member that is out.
+              description: Run `driveward status --arrays` on that host for the details.
+              runbook: docs/alerts.md#drivewardarraymemberout
+      - {alertname: DrivewardArrayMemberOut, eval_time: 70m}

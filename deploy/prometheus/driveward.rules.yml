@@ -145,7 +145,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: Drive {{ $labels.drive }} on {{ $labels.host }} failed its last self-test.
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} has failed a self-test.
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
           runbook: docs/alerts.md#drivewardselftestfailed
 
@@ -165,6 +165,42 @@ groups:
             {{ $value | humanizePercentage }} of its rated endurance.
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
           runbook: docs/alerts.md#drivewarddrivewearingout
+
+      - alert: DrivewardHeliumLow
+        expr: |
+          (
+            driveward_drive_helium_level_ratio <= 0.9
+              unless driveward_drive_helium_level_ratio >= driveward_drive_helium_acknowledged_ratio
+          )
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+            and on (job, instance, drive) driveward_drive_state{state=~"active|asleep"}
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            Drive {{ $labels.drive }} on {{ $labels.host }} has a helium level
+            of {{ $value | humanizePercentage }}.
+          description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          runbook: docs/alerts.md#drivewardheliumlow
+
+      - alert: DrivewardNearThreshold
+        expr: |
+          (
+            driveward_drive_prefailure_margin_ratio <= 0.2
+              unless driveward_drive_prefailure_margin_ratio >= driveward_drive_prefailure_margin_acknowledged_ratio
+          )
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+            and on (job, instance, drive) driveward_drive_state{state=~"active|asleep"}
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            Drive {{ $labels.drive }} on {{ $labels.host }} has a pre-failure attribute
+            with {{ $value | humanizePercentage }} of its margin left.
+          description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          runbook: docs/alerts.md#drivewardnearthreshold
 
       - alert: DrivewardDriveHot
         expr: |
@@ -247,6 +283,96 @@ groups:
           summary: Array {{ $labels.array }} on {{ $labels.host }} has lost a member.
           description: Run `driveward status --arrays` on that host to see which.
           runbook: docs/alerts.md#drivewardarraydegraded
+
+      # The arrays that were sound when they vanished, as one that was exported on purpose is.
+      - record: array:driveward_stopped:put_away
+        expr: |
+          max without (last_state) (driveward_array_stopped_info{last_state="healthy"})
+            and on (job, instance, array) driveward_array_state{state="missing"}
+
+      - alert: DrivewardArrayStopped
+        expr: |
+          (
+            max without (last_state) (driveward_array_stopped_info)
+              unless array:driveward_stopped:put_away
+          )
+            * ignoring (host, kind, level) group_left (host)
+          driveward_array_info
+        labels:
+          severity: critical
+        annotations:
+          summary: Array {{ $labels.array }} on {{ $labels.host }} has stopped.
+          description: Run `driveward status --arrays` on that host for the details.
+          runbook: docs/alerts.md#drivewardarraystopped
+
+      - alert: DrivewardArrayStopped
+        expr: |
+          array:driveward_stopped:put_away
+            * ignoring (host, kind, level) group_left (host)
+          driveward_array_info
+        labels:
+          severity: warning
+        annotations:
+          summary: Array {{ $labels.array }} on {{ $labels.host }} has stopped.
+          description: Run `driveward status --arrays` on that host for the details.
+          runbook: docs/alerts.md#drivewardarraystopped
+
+      - alert: DrivewardDataLost
+        expr: |
+          (driveward_array_data_errors > 0)
+            * ignoring (host, kind, level) group_left (host)
+          driveward_array_info
+        labels:
+          severity: critical
+        annotations:
+          summary: Array {{ $labels.array }} on {{ $labels.host }} has lost data.
+          description: Run `zpool status -v` on that host for the files, and restore them.
+          runbook: docs/alerts.md#drivewarddatalost
+
+      - alert: DrivewardArrayErrors
+        expr: |
+          (driveward_array_last_error_timestamp_seconds > time() - 7 * 86400)
+            * ignoring (host, kind, level) group_left (host)
+          driveward_array_info
+        labels:
+          severity: warning
+        annotations:
+          summary: Array {{ $labels.array }} on {{ $labels.host }} has new errors.
+          description: Run `driveward status --arrays` on that host for the details.
+          runbook: docs/alerts.md#drivewardarrayerrors
+
+      - alert: DrivewardArrayUnreadable
+        expr: |
+          (
+            max without (state) (driveward_array_state{state="unreadable"})
+              unless on (job, instance) driveward_plugin_success{plugin=~"md|zfs|storcli"} == 0
+          )
+            * ignoring (host, kind, level) group_left (host)
+          driveward_array_info
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: Array {{ $labels.array }} on {{ $labels.host }} cannot be read.
+          description: Run `driveward status --arrays` on that host for the details.
+          runbook: docs/alerts.md#drivewardarrayunreadable
+
+      # Where the member's drive is known, that drive has the alert.
+      - alert: DrivewardArrayMemberOut
+        expr: |
+          (
+            max without (state) (driveward_array_state{state="healthy"})
+              and on (job, instance, array) driveward_array_member_info{state=~"failed|absent", drive=""}
+          )
+            * ignoring (host, kind, level) group_left (host)
+          driveward_array_info
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: Array {{ $labels.array }} on {{ $labels.host }} has a member that is out.
+          description: Run `driveward status --arrays` on that host for the details.
+          runbook: docs/alerts.md#drivewardarraymemberout
 
       - alert: DrivewardArrayLossRisk
         expr: |

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from driveward.plugin import Drives, Inhibitor, Snapshot
+from driveward.plugin import Drives, Inhibitor, Snapshot, WatchedArray
 
 Alerts = Iterator[tuple[dict[str, str], str]]
 """The labels and the summary of each."""
@@ -16,6 +16,11 @@ def about_drives(snapshot: Snapshot, mask: Any, say: Callable[[int], str]) -> Al
     drives = snapshot.drives
     for row in mask.nonzero()[0].tolist():
         yield drive_labels(drives, row), f"{drives.name[row]} on {drives.host[row]} {say(row)}."
+
+
+def about_array(watched: WatchedArray, said: str) -> tuple[dict[str, str], str]:
+    host = watched.array.host
+    return {"array": watched.name, "host": host}, f"{watched.name} on {host} {said}."
 
 
 def drive_labels(drives: Drives, row: int) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """What must hold of the installed service. run.sh runs this inside its guest, as root."""
 
 import json
+import os
 import shutil
 import sqlite3
 import sys
@@ -18,7 +19,8 @@ DROP_IN = "/etc/systemd/system/{}.service.d/checks.conf"
 SERVICES = ("driveward", "driveward-hub")
 STORE = "/var/lib/driveward/driveward.db"
 BAD_SECTOR = 40_000
-SERIALS = {"SATA-KEPT", "SATA-DROPPED", "SATA-SCRATCHED", "NVME-GOOD", "NVME-WORN"}
+PCI_COMMAND, BUS_MASTER = 4, 0x04
+SERIALS = {"SATA-KEPT", "SATA-DROPPED", "SATA-SCRATCHED", "SATA-DYING", "NVME-GOOD", "NVME-WORN"}
 
 # Run inside the service's sandbox, it does to devices what zpool and storcli do, and a little more.
 PROBE = """
@@ -204,6 +206,30 @@ def upgrades_only_what_runs():
     expect(states, before)
 
 
+def alerts_on_a_sata_drive_that_stops_answering():
+    def has_alerted():
+        lines = run("journalctl --unit=driveward --output=cat").splitlines()
+        return any("DrivewardDriveUnreadable" in line and "SATA-DYING" in line for line in lines)
+
+    device = disk("SATA-DYING")
+    with Path("/etc/driveward/config.toml").open("a") as config:
+        config.write('[collectors.smartctl]\ninterval = "30s"\n')
+    run("systemctl reload driveward")
+    # It has a controller to itself. Once that may no longer reach memory, no command is answered.
+    home = Path("/sys/block", Path(device).name).resolve()
+    controller = next(folder for folder in home.parents if (folder / "config").exists())
+    with (controller / "config").open("r+b", buffering=0) as registers:
+        command = os.pread(registers.fileno(), 1, PCI_COMMAND)[0]
+        os.pwrite(registers.fileno(), bytes([command & ~BUS_MASTER]), PCI_COMMAND)
+    expect(lambda: "SLEEP mode" in attempt(f"smartctl -n standby -d sat -i {device}").stdout, True)
+    expect(lambda: "smartctl says SLEEP" in run("driveward status SATA-DYING --json"), True)
+    assert states()["SATA-DYING"] == "unreadable"
+    run("date --set '+61 minutes'")  # The alert waits for an hour.
+    expect(has_alerted, True)
+    print(run("journalctl --unit=driveward --output=cat --grep=SATA-DYING"))
+    print(*metric("drive_kernel_errors_total"), sep="\n")
+
+
 def removes_the_program_and_keeps_the_history():
     daemon = show("driveward", "MainPID")
     run(f"{INSTALL} --remove")
@@ -228,6 +254,7 @@ CHECKS = [
     runs_a_hub_without_privileges,
     goes_back_from_a_version_that_migrates_and_does_not_start,
     upgrades_only_what_runs,
+    alerts_on_a_sata_drive_that_stops_answering,
     removes_the_program_and_keeps_the_history,
 ]
 

@@ -82,7 +82,7 @@ StandardOutput=file:/dev/ttyS1
 END
     rm -f ./*.img
     mkfs.ext4 -q -d root root.img 4G
-    truncate --size=64M {sata-kept,sata-dropped,sata-scratched,nvme-good,nvme-worn}.img
+    truncate --size=64M {sata-kept,sata-dropped,sata-scratched,sata-dying,nvme-good,nvme-worn}.img
     printf '[inject-error]\nevent = "read_aio"\nerrno = "5"\nsector = "%s"\n' "$BAD_SECTOR" >scratch.conf
 }
 
@@ -99,6 +99,8 @@ boot() {
         -drive $drive,id=b,file=sata-dropped.img -device ide-hd,bus=ide.1,drive=b,serial=SATA-DROPPED \
         -drive $drive,id=c,file=blkdebug:scratch.conf:sata-scratched.img,rerror=report \
         -device ide-hd,bus=ide.2,drive=c,serial=SATA-SCRATCHED \
+        -device ahci,id=second -drive $drive,id=f,file=sata-dying.img \
+        -device ide-hd,bus=second.0,drive=f,serial=SATA-DYING \
         -drive $drive,id=d,file=nvme-good.img -device nvme,drive=d,serial=NVME-GOOD \
         -drive $drive,id=e,file=nvme-worn.img -device nvme,drive=e,serial=NVME-WORN,smart_critical_warning=4 \
         </dev/null | tee checks.log

@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import time
+from dataclasses import replace
 
 import pytest
 import yaml
@@ -18,7 +19,7 @@ from driveward._report.file import STALE_AFTER_SECONDS
 from driveward._store.database import open_store
 from driveward._store.failover import CheckpointCache
 from driveward._store.tables import advice
-from driveward.plugin import Array, Drive, Estimator, Member, NoReading, Stripe
+from driveward.plugin import Array, ArrayState, Drive, Estimator, Member, NoReading, Stripe
 from support.advice import acknowledge, hard_drive, nvme
 from support.host import Metrics, request
 from support.paths import ROOT
@@ -115,7 +116,7 @@ def test_the_daemon_inhibits_what_alertmanager_does():
         for target in matching(rule["target_matchers"])
     } == {(each.alert, name, "instance", each.equal) for name, each in declared if each.equal}
     by_plugin = {name: each.where["plugin"] for name, each in declared if not each.equal}
-    assert by_plugin.keys() == {"DrivewardDriveUnreadable", "DrivewardHostUnreadable"}
+    assert by_plugin.keys() == {f"Driveward{what}Unreadable" for what in ("Drive", "Host", "Array")}
     for name, plugins in by_plugin.items():
         assert f'plugin=~"{"|".join(plugins)}"' in expression(name.removeprefix("Driveward"))
 
@@ -130,9 +131,11 @@ def test_the_default_thresholds_are_those_of_the_rules():
         "CountersGrowing": [own.new_defects],
         "DriveWearingOut": [own.wear_percent / 100],
         "DriveHot": [own.hot_hdd_celsius, own.hot_flash_celsius],
+        "HeliumLow": [own.helium_percent / 100],
+        "NearThreshold": [own.margin_percent / 100],
         "Silent": [STALE_AFTER_SECONDS / HOUR],
     }
-    number = re.compile(r"(?:>=|time\(\) [+-]) ([\d.]+)")
+    number = re.compile(r"(?:[<>]=|time\(\) [+-]) ([\d.]+)")
     assert {n: list(map(float, number.findall(expression(n)))) for n in defaults} == defaults
 
 
@@ -141,6 +144,9 @@ def array(name, **states):
     lost = sum(state != "active" for state in states.values())
     stripe = Stripe(name="0", level="raid", width=len(states), parity=1, lost=lost, members=members)
     return Array(name=name, kind="md", stripes=(stripe,))
+
+
+SOUND = {"a": "active", "b": "active"}
 
 
 def unread(serial, host=""):
@@ -166,10 +172,19 @@ def troubled_fleet(bench):
             array("thrown", FAILED="failed" if day else "active", LATE="active"),
             array("pulled", GONE="absent" if day else "active", AT59="active"),
             array("mending", AT60="rebuilding", GROWS="active"),
+            *(hard_drive(f"GAS{p}", hours, helium_level_ratio=p / 100) for p in (89, 90, 91)),
+            *(hard_drive(f"NEAR{p}", hours, prefailure_margin_ratio=p / 100) for p in (19, 20, 21)),
+            *([] if day else [array("exported", **SOUND), array("died", a="active", b="absent")]),
+            replace(array("halted", **SOUND), declared=ArrayState.INACTIVE if day else None),
+            replace(array("odd", **SOUND), declared=ArrayState.UNREADABLE),
+            replace(array("lossy", **SOUND), data_errors=day),
+            replace(array("erring", **SOUND), scrub_errors=day),
+            replace(array("erred", **SOUND), scrub_errors=1),
+            replace(array("spared", **SOUND), others=(Member(name="c", state="failed"),)),
             after_hours=240 * day,
         )
-    acknowledge(bench, "USED91")
-    acknowledge(bench, "TEST2")
+    for serial in ("USED91", "TEST2", "GAS89", "NEAR19"):
+        acknowledge(bench, serial)
     advice.remember(bench.db, {bench.row("LATE")["id"]: bench.now - 9 * DAY}, bench.now)
 
 

@@ -10,7 +10,7 @@ from driveward.plugin import Array, InputError, NoReading, PluginError, Reading
 from driveward_plugins._formats.mdstat import read_mdstat
 from driveward_plugins._formats.smartctl.document import GarbledError, read_document
 from driveward_plugins._formats.smartctl.parse import parse
-from driveward_plugins._formats.storcli import progress, read_replies, serials
+from driveward_plugins._formats.storcli.replies import details, progress, read_replies
 from driveward_plugins._formats.zpool.text_status import read_status_text
 from driveward_plugins.collectors.kernel._ledger import Holder, Ledger
 from driveward_plugins.collectors.kernel._plugin import _entries
@@ -105,7 +105,7 @@ def test_serial_numbers_and_progress_come_from_any_reply_of_storcli(text):
         assert str(error).startswith("printed")  # noqa: PT017 - either outcome is right
         return
     for reply in replies:
-        assert all(isinstance(serial, str) for serial in serials(reply).values())
+        assert all(isinstance(serial, str) for serial, _ in details(reply).values())
         assert all(share >= 0 for share in progress(reply).values())
 
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
+from driveward._alerting.own_rules import fleet_alerts
 from driveward._config.source import ConfigSource
 from driveward._estimation import RoundResults
 from driveward._metrics.samples import to_rows
@@ -90,3 +91,9 @@ class Advised:
 
     def said(self, serial):
         return " ".join(self._said[self._names[serial]])
+
+
+def alerts_of(bench):
+    """The core's alerts and the rules', as their severities by name without the prefix."""
+    raised = [*fleet_alerts(bench.fleet, bench.snapshot.arrays, bench.now), *Advised(bench).alerts]
+    return {alert.name.removeprefix("Driveward"): alert.severity for alert in raised}

@@ -3,6 +3,8 @@
 import json
 import shlex
 
+from support.paths import FAULTS
+
 # The scan lists the files in devices/. Each is a script, which says what polling that device does.
 _PROGRAM = r"""#!/bin/sh
 cd "$(dirname "$0")"
@@ -115,3 +117,8 @@ class StandIn:
         draft = self.folder / "draft"
         draft.write_text(text)
         draft.replace(self.folder / name)
+
+
+def fault(name):
+    """One of the documents that carry the trait of a public report."""
+    return json.loads((FAULTS / f"{name}.json").read_text())

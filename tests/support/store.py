@@ -29,9 +29,9 @@ class Bench:
         self.db = db
         self.now = START
 
-    def poll(self, *polls, after_hours=1, problem="", collector="test"):
+    def poll(self, *polls, after_hours=1, problem="", collector="test", **more):
         self.now += after_hours * HOUR
-        store_run(self.db, collector, polls, now=self.now, problem=problem)
+        store_run(self.db, collector, polls, now=self.now, problem=problem, **more)
 
     def load(self, *records):
         with writing(self.db):

@@ -24,6 +24,7 @@ _BUILT_IN = {
     "import": "imports:import_history",
     "record": "record:record",
     "ack": "record:ack",
+    "forget": "record:forget",
     "backup": "housekeeping:backup",
     "restore": "housekeeping:restore",
     "test-alert": "alerts:test_alert",

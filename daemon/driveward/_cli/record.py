@@ -1,4 +1,4 @@
-"""`record` and `ack`."""
+"""`record`, `ack` and `forget`."""
 
 import time
 from dataclasses import asdict
@@ -12,7 +12,8 @@ from driveward._errors import InputError
 from driveward._model.status import EventKind
 from driveward._store.database import open_store, writing
 from driveward._store.ingest.operator import record_acknowledgement, record_correction, record_event
-from driveward._store.tables import drives, units
+from driveward._store.tables import arrays, drives, units
+from driveward._text import suggest
 
 _note = click.option(
     "--note", default="", help="A remark to keep with it, such as a ticket number."
@@ -97,6 +98,25 @@ def ack(context: Context, drive: str, note: str) -> None:
     else:
         name = row["name"] + " (simulated)" * row["simulated"]
         click.echo(f"Accepted the counters of {name} (event {entry.id}), until they grow.")
+
+
+@command()
+@click.argument("array")
+def forget(context: Context, array: str) -> None:
+    """Say that an array is gone for good, so that it is no longer missed.
+
+    An array that is still there is taken as it is found at the next poll.
+    """
+    with open_store(context._config.state_dir, create=False) as db, writing(db):
+        known = {arrays.label(*key): key for key in arrays.load_all(db)}
+        if (name := array if array in known else array.removeprefix("/dev/")) not in known:
+            hint = suggest(name, known) if known else "none is known"
+            raise InputError(f"no array has the name {array!r}; {hint}")
+        arrays.forget(db, *known[name])
+    if context.json:
+        context.emit({"array": name, "forgotten": True})
+    else:
+        click.echo(f"Forgot the array {name}.")
 
 
 def _record_for_unit(context: Context, what: str, unit: str, when: float, note: str) -> None:

@@ -67,6 +67,7 @@ class Config(BaseSettings):
     log_level: Annotated[str, Field(pattern="^(debug|info|warning|error)$")] = "info"
     drive_series: Literal["all", "at_risk"] = "all"
     show_retired_for: Duration = timedelta(days=30)
+    unreadable_after: Duration = timedelta(days=14)
     web: WebSettings = WebSettings()
 
     collectors: Sections = {}

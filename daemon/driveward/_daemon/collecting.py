@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import timedelta
 from sqlite3 import Connection
 
 from driveward._contract import Collector
@@ -61,8 +62,13 @@ class Collecting:
     """`first_drives_at` is when a collector first brought drives, on the monotonic clock."""
 
     def __init__(
-        self, runners: Mapping[str, Runner[Collector]], writer: StoreWriter, cancel: threading.Event
+        self,
+        runners: Mapping[str, Runner[Collector]],
+        writer: StoreWriter,
+        cancel: threading.Event,
+        longest_sleep: timedelta,
     ) -> None:
+        self._longest_sleep = longest_sleep.total_seconds()
         self.runners, self.writer, self.cancel = runners, writer, cancel
         self.has_run: set[str] = set()
         self.first_drives_at = math.inf
@@ -98,7 +104,13 @@ class Collecting:
         self.writer.write(
             name,
             lambda db: store_run(
-                db, name, observations, now=now, problem=problem, simulated=simulated
+                db,
+                name,
+                observations,
+                now=now,
+                problem=problem,
+                simulated=simulated,
+                longest_sleep=self._longest_sleep,
             ),
         )
         self.has_run.add(name)

@@ -9,8 +9,9 @@ from driveward._daemon.supervisor import estimate
 from driveward._durations import HOUR
 from driveward._registry import Setup
 from driveward._store.database import open_store, revision, writing_quietly
+from driveward._store.ingest.layouts import record_unwatched_arrays
 from driveward._store.ingest.polls import record_unwatched
-from driveward._store.tables import advice, arrays, checkpoints, forecasts
+from driveward._store.tables import advice, checkpoints, forecasts
 
 # How long the first round waits for the slower collectors, once one has brought drives.
 _STRAGGLER_SECONDS = 5.0
@@ -62,4 +63,4 @@ class Estimating:
 
     def _record_unwatched(self, db: Connection) -> None:
         record_unwatched(db, self._collecting.runners)
-        arrays.record_unwatched(db, self._collecting.runners, time.time())
+        record_unwatched_arrays(db, self._collecting.runners, time.time())

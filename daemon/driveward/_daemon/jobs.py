@@ -30,7 +30,9 @@ class Jobs:
         self._writer = StoreWriter(store, published)
         collectors = carry_over(setup, Collector, previous.collecting.runners if previous else {})
         notifiers = carry_over(setup, Notifier, previous.notifying.runners if previous else {})
-        self.collecting: Collecting = Collecting(collectors, self._writer, self.cancel)
+        self.collecting: Collecting = Collecting(
+            collectors, self._writer, self.cancel, setup.config.unreadable_after
+        )
         self.estimating = Estimating(setup, self.collecting, at_once=previous is not None)
         alerting = (
             previous.notifying.alerting

@@ -97,7 +97,7 @@ def run_round(
     """`announce` is told which estimator starts, and None once the last one is done."""
     stored = _read(request, [plugin.name for plugin in estimators], now := time.time())
     results, outcomes = RoundResults(Texts((d.name, d.name) for d in stored.fleet)), {}
-    results.alerts[CORE] = list(fleet_alerts(stored.fleet, stored.arrays))
+    results.alerts[CORE] = list(fleet_alerts(stored.fleet, stored.arrays, now))
     for plugin in estimators:
         assert stored.snapshot is not None
         announce(plugin.name)

@@ -1,7 +1,7 @@
 """What the store knows of each drive and array, as metrics."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import cast
 
 from driveward._durations import HOUR
@@ -92,6 +92,10 @@ def array_samples(arrays: Iterable[WatchedArray], names: Mapping[int, str]) -> S
         name, array = watched.name, watched.array
         samples[core.ARRAY_INFO][name, array.host, array.kind, array.level] = 1
         samples[core.ARRAY_STATE][name, array.state.value] = 1
+        if watched.stopped_from:
+            samples[core.ARRAY_STOPPED][name, watched.stopped_from.value] = 1
+        for metric, more, value in _errors(watched):
+            samples[metric][name, *more] = value
         if array.redundancy_left is None:
             continue
         samples[core.ARRAY_REDUNDANCY][(name,)] = array.redundancy_left
@@ -102,3 +106,16 @@ def array_samples(arrays: Iterable[WatchedArray], names: Mapping[int, str]) -> S
             labels = (member[label] for label in core.ARRAY_MEMBER.labels[1:])
             samples[core.ARRAY_MEMBER][name, *labels] = 1
     return {metric: from_rows(rows) for metric, rows in samples.items()}
+
+
+def _errors(watched: WatchedArray) -> Iterator[tuple[Metric, Labels, float]]:
+    """They outlast a bad poll, which mends nothing."""
+    array = watched.array
+    if array.data_errors is not None:
+        yield core.ARRAY_DATA_ERRORS, (), array.data_errors
+    if watched.erred_at is not None:
+        yield core.ARRAY_ERRED_AT, (), watched.erred_at
+    yield from ((core.ARRAY_SCRUB[name], (), n) for name, n in array.scrub_findings.items())
+    for member in array.members:
+        counts = (((member.name, kind), n) for kind, n in member.errors.items() if n)
+        yield from ((core.ARRAY_MEMBER_ERRORS, labels, n) for labels, n in counts)

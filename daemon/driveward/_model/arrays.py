@@ -18,7 +18,10 @@ class MemberState(StrEnum):
 
 
 class ArrayState(StrEnum):
+    """`DAMAGED` has all its members, but has lost data."""
+
     HEALTHY = "healthy"
+    DAMAGED = "damaged"
     DEGRADED = "degraded"
     REBUILDING = "rebuilding"
     FAILED = "failed"
@@ -29,18 +32,32 @@ class ArrayState(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Member:
-    """`name` is the array's own. The drive is found by its `serial`, or else by its `devices`."""
+    """`name` is the array's own. The drive is found by its `serial`, or else by its `devices`.
+
+    The errors are as the array counts them now, so they may start again from zero.
+    """
 
     name: str
     state: MemberState
     serial: str = ""
     devices: tuple[str, ...] = ()
     slot: str = ""
+    read_errors: int | None = None
+    write_errors: int | None = None
+    checksum_errors: int | None = None
 
     def __post_init__(self) -> None:
         make_printable(self, "name", "serial", "slot")
         object.__setattr__(self, "state", MemberState(self.state))
         object.__setattr__(self, "devices", tuple(self.devices))
+        _check_counts(self.read_errors, self.write_errors, self.checksum_errors)
+
+    @property
+    def errors(self) -> dict[str, int]:
+        """Those that the array counts, by kind."""
+        counts = (self.read_errors, self.write_errors, self.checksum_errors)
+        kinds = zip(("read", "write", "checksum"), counts, strict=True)
+        return {kind: count for kind, count in kinds if count is not None}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -48,7 +65,8 @@ class Stripe:
     """Members that guard each other: it has `width` places, and its data outlasts `parity` losses.
 
     `lost` counts the places without a full copy. A place that is being replaced has two members.
-    A log or a cache is not `vital`: the array's data outlasts it.
+    A log or a cache is not `vital`: the array's data outlasts it. A mirror can have `reserved`
+    places beyond its width, which are empty and were never filled, as far as the collector knows.
     """
 
     name: str
@@ -58,11 +76,16 @@ class Stripe:
     lost: int
     members: tuple[Member, ...]
     vital: bool = True
+    reserved: int = 0
 
     def __post_init__(self) -> None:
         make_printable(self, "name", "level")
         if not (0 <= self.parity < self.width and 0 <= self.lost <= self.width):
             raise ValueError(f"no {self.level} has {self.width} places with {self.lost} lost")
+
+    @property
+    def is_mirror(self) -> bool:
+        return self.parity == self.width - 1
 
     @property
     def rebuilding(self) -> int:
@@ -74,7 +97,11 @@ class Array:
     """`others` are the members in no stripe, such as spares.
 
     `activity` is `rebuild`, `resync`, `check`, `reshape` or empty, with its `progress` from 0 to
-    1. `declared` is a state that the stripes do not show, and `note` says why.
+    1. `declared` is a state that the stripes do not show, and `note` says why. A `container` only
+    holds other arrays, and never runs.
+
+    `data_errors` counts the files or blocks that are lost. The last scrub found `scrub_errors` that
+    it could not mend or `mismatched_sectors`, and mended `repaired_bytes`.
     """
 
     name: str
@@ -86,11 +113,23 @@ class Array:
     declared: ArrayState | None = None
     note: str = ""
     host: str = ""
+    container: bool = False
+    data_errors: int | None = None
+    scrub_errors: int | None = None
+    mismatched_sectors: int | None = None
+    repaired_bytes: int | None = None
 
     def __post_init__(self) -> None:
         make_printable(self, "name", "kind", "activity", "note", "host")
         if self.progress is not None and not 0 <= self.progress <= 1:
             object.__setattr__(self, "progress", None)
+        _check_counts(self.data_errors, *self.scrub_findings.values())
+
+    @property
+    def scrub_findings(self) -> dict[str, int]:
+        """Those that the array counts, by the names of their fields."""
+        names = ("scrub_errors", "mismatched_sectors", "repaired_bytes")
+        return {name: count for name in names if (count := getattr(self, name)) is not None}
 
     @property
     def members(self) -> Iterator[Member]:
@@ -121,9 +160,9 @@ class Array:
             return ArrayState.FAILED
         if any(stripe.lost > stripe.rebuilding for stripe in self.stripes):
             return ArrayState.DEGRADED
-        if any(stripe.lost for stripe in self.stripes):
+        if any(stripe.lost for stripe in self.stripes) and (self.activity or not self.declared):
             return ArrayState.REBUILDING
-        return self.declared or ArrayState.HEALTHY
+        return self.declared or (ArrayState.DAMAGED if self.data_errors else ArrayState.HEALTHY)
 
     @property
     def degraded(self) -> bool:
@@ -132,12 +171,23 @@ class Array:
 
 @dataclass(frozen=True, slots=True)
 class WatchedArray:
-    """`name` is its `array` label. `drives` has the id of each member's drive, where known."""
+    """`name` is its `array` label. `drives` has the id of each member's drive, where known.
+
+    One that ran and is now inactive or missing has the state in which it `stopped_from`.
+    `erred_at` is when any count of errors that still stands last grew.
+    """
 
     name: str
     array: Array
     drives: Mapping[str, int]
     simulated: bool = False
+    stopped_from: ArrayState | None = None
+    erred_at: float | None = None
+
+
+def _check_counts(*counts: int | None) -> None:
+    if not all(count is None or 0 <= count < 2**63 for count in counts):
+        raise ValueError("a count of errors must be zero or more, and fit in 63 bits")
 
 
 def member_rows(watched: WatchedArray, names: Mapping[int, str]) -> list[dict[str, str]]:

@@ -44,7 +44,8 @@ DRIVE_FAILURE_AGE = Metric(
 )
 DRIVE_INCIDENTS = Metric(
     "driveward_drive_kernel_errors_total",
-    "Complaints in the kernel's log: io_error, medium_error, link_reset or timeout.",
+    "Complaints in the kernel's log: io_error, medium_error, unsupported_request, link_reset, "
+    "timeout or dropout.",
     ("drive", "error"),
 )
 
@@ -53,8 +54,8 @@ ARRAY_INFO = Metric(
 )
 ARRAY_STATE = Metric(
     "driveward_array_state",
-    "1 for the present state: healthy, degraded, rebuilding, failed, inactive, unreadable or "
-    "missing.",
+    "1 for the present state: healthy, damaged, degraded, rebuilding, failed, inactive, "
+    "unreadable or missing.",
     ("array", "state"),
 )
 ARRAY_REDUNDANCY = Metric(
@@ -71,6 +72,32 @@ ARRAY_MEMBER = Metric(
     "A member, with its drive and slot where known: active, rebuilding, failed, absent or spare; "
     "always 1.",
     ("array", "stripe", "member", "drive", "slot", "state"),
+)
+ARRAY_STOPPED = Metric(
+    "driveward_array_stopped_info",
+    "An array that ran and is now inactive or missing, with its last state before; always 1.",
+    ("array", "last_state"),
+)
+ARRAY_DATA_ERRORS = Metric(
+    "driveward_array_data_errors", "Files or blocks that it has lost (ZFS).", ("array",)
+)
+ARRAY_MEMBER_ERRORS = Metric(
+    "driveward_array_member_errors",
+    "The read, write or checksum errors that the array counts on a member now, where it has any.",
+    ("array", "member", "error"),
+)
+ARRAY_SCRUB = {
+    name: Metric(f"driveward_array_{name}", meaning, ("array",))
+    for name, meaning in {
+        "scrub_errors": "Errors that its last scrub or resilver could not mend (ZFS).",
+        "repaired_bytes": "What its last scrub had to mend (ZFS).",
+        "mismatched_sectors": "Sectors whose copies or parity disagreed in its last check (md).",
+    }.items()
+}
+ARRAY_ERRED_AT = Metric(
+    "driveward_array_last_error_timestamp_seconds",
+    "When the errors on a member, or the findings of a scrub, last grew. Absent once all are zero.",
+    ("array",),
 )
 
 FAILURES_FORETOLD = Metric(
@@ -119,6 +146,11 @@ CORE_METRICS = (
     ARRAY_SPARES,
     ARRAY_PROGRESS,
     ARRAY_MEMBER,
+    ARRAY_STOPPED,
+    ARRAY_DATA_ERRORS,
+    ARRAY_MEMBER_ERRORS,
+    *ARRAY_SCRUB.values(),
+    ARRAY_ERRED_AT,
     FAILURES_FORETOLD,
     FAILURES_OBSERVED,
     BUILD_INFO,

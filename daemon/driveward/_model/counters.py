@@ -24,6 +24,12 @@ CONDITION_COUNTERS = (
 )
 """Those whose history the estimators get."""
 
+ACKNOWLEDGED_COUNTERS = (*CONDITION_COUNTERS, "helium_level_ratio", "prefailure_margin_ratio")
+"""Those whose values an acknowledgement accepts."""
+
+ARRAY_COUNTERS = {kind: f"array_{kind}_errors" for kind in ("read", "write", "checksum")}
+"""Those that come from a drive's arrays, by the kind of error, and so outlast its own readings."""
+
 _LEVELS = {
     "reallocated_sectors": "Sectors that were moved to spare ones (ATA attribute 5).",
     "pending_sectors": "Sectors that could not be read and wait to be moved (ATA 197).",
@@ -36,7 +42,10 @@ _LEVELS = {
     "temperature_celsius": "Temperature at the last reading.",
     "temperature_min_celsius": "Lowest temperature on record; some drives reset it (ATA 194).",
     "temperature_max_celsius": "Highest temperature on record; some drives reset it (ATA 194).",
-    "self_test_failed": "1 where the latest self-test that ran to its end failed.",
+    "self_test_failed": "1 where a self-test has failed, and no extended one has passed since.",
+    "helium_level_ratio": "Helium level, which is 1 in a sealed drive (ATA 22, or 23 and 24).",
+    "prefailure_margin_ratio": "The least margin of any pre-failure attribute, or of NVMe's spare "
+    "blocks: 1 when new, and 0 at the threshold at which the drive calls itself failing.",
 }
 _TOTALS = {
     "reported_uncorrectable_errors": "Errors that the drive could not correct (ATA 187).",
@@ -52,6 +61,9 @@ _TOTALS = {
     "power_cycles": "Times that the drive was powered on.",
     "read_bytes": "Bytes read by the host (NVMe, SAS).",
     "written_bytes": "Bytes written by the host (NVMe, SAS).",
+    "array_read_errors": "Read errors that its arrays have counted on it (ZFS, md, MegaRAID).",
+    "array_write_errors": "Write errors that its arrays have counted on it (ZFS).",
+    "array_checksum_errors": "Blocks that it gave back with a wrong checksum (ZFS).",
 }
 
 COUNTER_METRICS = {

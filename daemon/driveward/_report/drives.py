@@ -11,11 +11,12 @@ from typing import Any
 
 from driveward._durations import DAY, YEAR, format_date
 from driveward._model.arrays import ArrayState, MemberState, WatchedArray
-from driveward._model.counters import DEFECT_COUNTERS
+from driveward._model.counters import ARRAY_COUNTERS, DEFECT_COUNTERS
 from driveward._model.figures import HORIZONS
 from driveward._model.names import model_key
 from driveward._model.observations import DriveState
 from driveward._model.status import DriveStatus, Event, Witness, column
+from driveward._report.arrays import member_errors
 from driveward._report.figures import FigureColumns, interval_keys
 from driveward._report.tables import Columns, Table
 from driveward._store.tables import events, readings
@@ -26,8 +27,8 @@ DriveReport = dict[str, Any]
 _SEARCHED = ("drive", "host", "device", "model", "serial", "wwn", "firmware")
 _WEAK = 0.1  # A chance of failure within a year.
 _WARM_CELSIUS = 50
-_FAILED_TEST = "self_test_failed"
-_SIGNS = (*DEFECT_COUNTERS, "critical_warning", _FAILED_TEST)
+_SIGNS = (*DEFECT_COUNTERS, "critical_warning")
+_LOW = {"helium_level_ratio": 0.9, "prefailure_margin_ratio": 0.2}
 _GRAVITY = {DriveState.FAILED: 0, DriveState.MISSING: 1, DriveState.UNREADABLE: 1}
 
 _FIGURES = (
@@ -51,7 +52,7 @@ def drive_table(
     for key in (*_FIGURES, *figures.added):
         columns[key] = list(map(figures.by_name(key).get, names))
     columns["judgement"] = list(map(bool, columns["judgement"]))
-    complaints = list(kernel_reasons(fleet))
+    complaints = [*_array_reasons(fleet, arrays), *kernel_reasons(fleet)]
     warnings = (
         (drive.name, f"Do not pull it: {exposed[drive.id]} has no redundancy left.")
         for drive in fleet
@@ -66,7 +67,7 @@ def drive_table(
     columns["arrays"] = [member_of.get(drive, ()) for drive in ids]
     columns["last_copy"] = list(map(exposed.__contains__, ids))
 
-    damaged = [any(map(counters.get, _SIGNS)) for counters in columns["counters"]]
+    damaged = list(map(_has_signs, columns["counters"]))
     columns["headline"] = _headlines(columns, damaged, dict(complaints))
     return Table(columns, _SEARCHED, _worst_first(columns, damaged))
 
@@ -81,9 +82,10 @@ def at_risk(drives: Table) -> set[str]:
         if state not in well
         or (due or math.inf) < soon
         or (risk or 1.0) >= _WEAK
-        or any(map(counters.get, _SIGNS))
+        or _has_signs(counters)
         or counters.get("temperature_celsius", 0) >= _WARM_CELSIUS
         or errors
+        or any(map(counters.get, ARRAY_COUNTERS.values()))
     }
 
 
@@ -93,6 +95,16 @@ def drive_past(db: Connection, drive: int) -> DriveReport:
         "history": readings.of_drive(db, drive),
         "events": [asdict(event) for event in events.of_drive(db, drive)],
     }
+
+
+def _has_signs(counters: Mapping[str, float]) -> bool:
+    return any(map(counters.get, _SIGNS)) or _has_unweighed_sign(counters)
+
+
+def _has_unweighed_sign(counters: Mapping[str, float]) -> bool:
+    """One that no estimate counts, for want of data."""
+    is_low = any(counters.get(name, 1.0) <= limit for name, limit in _LOW.items())
+    return is_low or bool(counters.get("self_test_failed"))
 
 
 def _facts(fleet: Sequence[DriveStatus]) -> dict[str, Sequence[Any]]:
@@ -124,6 +136,21 @@ def _memberships(arrays: Sequence[WatchedArray]) -> dict[int, list[str]]:
         for drive in set(each.drives.values()):
             member_of[drive].append(each.name)
     return member_of
+
+
+def _array_reasons(
+    fleet: Sequence[DriveStatus], arrays: Sequence[WatchedArray]
+) -> Iterator[tuple[str, str]]:
+    """Each with its drive's name."""
+    said = [
+        (each.drives.get(member.name), f"{each.name} has counted {errors} on it.")
+        for each in arrays
+        if each.erred_at
+        for member in each.array.members
+        if (errors := member_errors(member))
+    ]
+    names = {drive.id: drive.name for drive in fleet} if said else {}
+    return ((names[drive], sentence) for drive, sentence in said if drive in names)
 
 
 def _last_copies(arrays: Sequence[WatchedArray]) -> dict[int, str]:
@@ -169,7 +196,7 @@ def _worst_first(columns: Columns, damaged: Sequence[bool]) -> list[int]:
         state, date, chance, last_copy, counters = row
         due = max(date, now) if date is not None and date < now + YEAR else math.inf
         risk = float(has_defects) if chance is None else chance
-        if counters.get(_FAILED_TEST):  # No estimate counts that.
+        if has_defects and _has_unweighed_sign(counters):
             risk = max(risk, _WEAK)
         endangers_array = last_copy and (risk >= _WEAK or due <= now)
         ranks.append((state == "retired", not endangers_array, _GRAVITY.get(state, 2), due, -risk))
@@ -198,6 +225,10 @@ def own_reasons(drive: DriveStatus) -> list[str]:
         reasons.append(_tell("It was replaced", drive.replacement))
     if drive.failure:
         reasons.append(_tell(_FAILURE_WORDING[drive.failure.witness], drive.failure))
+        if drive.failure.witness is Witness.DRIVE and drive.current and drive.health_passed is None:
+            reasons.append(
+                "That verdict no longer holds. `driveward record correction` withdraws it."
+            )
     if drive.presence is DriveState.MISSING and not drive.replacement:
         reasons.append("It has vanished. If it was pulled, say so with `driveward record`.")
     if drive.problem and not drive.replacement:

@@ -149,4 +149,19 @@ _VERSION_2 = (
     )""",
 )
 
-MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1, _VERSION_2)
+_VERSION_3 = (
+    # JSON: for each stripe, the most places that were ever seen filled.
+    "ALTER TABLE arrays ADD COLUMN filled TEXT NOT NULL DEFAULT '{}'",
+    """CREATE TABLE array_errors (  -- the counts that are above zero now
+        host TEXT NOT NULL,
+        array TEXT NOT NULL,
+        member TEXT NOT NULL,  -- empty for what a scrub found
+        kind TEXT NOT NULL,
+        count INTEGER NOT NULL,
+        grew_at REAL NOT NULL,
+        credited INTEGER NOT NULL,  -- how many of them are in the counters of the member's drive
+        PRIMARY KEY (host, array, member, kind)
+    ) WITHOUT ROWID""",
+)
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1, _VERSION_2, _VERSION_3)

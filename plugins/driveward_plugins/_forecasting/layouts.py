@@ -16,6 +16,7 @@ from driveward.plugin import (
     PluginError,
     Repair,
     Snapshot,
+    Stripe,
     WatchedArray,
 )
 from driveward_plugins._forecasting.cohorts import in_state, matching
@@ -98,7 +99,7 @@ def _discovered(
     size = max((sizes[row] for row in rows.values() if sizes[row] > 0), default=_USUAL_BYTES)
     hours = fmean(rebuilds or [_rebuild_hours(size, settings)])
     parts = []
-    for stripe in (stripe for stripe in array.stripes if stripe.vital):
+    for stripe in (_tractable(stripe) for stripe in array.stripes if stripe.vital):
         serving = [
             rows.get(m.name, UNKNOWN) for m in stripe.members if m.state is MemberState.ACTIVE
         ]
@@ -107,7 +108,7 @@ def _discovered(
         lost = stripe.width if array.state is ArrayState.FAILED else stripe.lost
         redundancy = Redundancy(
             width=stripe.width,
-            parity=min(stripe.parity, MOST_PARITY),
+            parity=stripe.parity,
             rebuild_hours=hours,
             wait_hours=wait,
             spares=array.spares,
@@ -118,6 +119,13 @@ def _discovered(
         )
         parts.append(Part(redundancy, (serving + [UNKNOWN] * left)[:left]))
     return Layout(watched.name, array.host, parts, list(rows.values()), hours, bool(rebuilds))
+
+
+def _tractable(stripe: Stripe) -> Stripe:
+    """The chain has room for only so much parity. Lost places are the first to be left out."""
+    excess = max(0, stripe.parity - MOST_PARITY)
+    width, lost = stripe.width - excess, max(0, stripe.lost - excess)
+    return replace(stripe, width=width, parity=stripe.parity - excess, lost=lost)
 
 
 def _declared(

@@ -1,8 +1,8 @@
 """/proc/mdstat. An array that cannot be understood costs only itself."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 from driveward.plugin import Array, ArrayState, Member, MemberState, Stripe
 
@@ -12,16 +12,20 @@ _MEMBER = re.compile(r"(?<!\S)(\S+)\[(\d+)\]((?:\([A-Z]\))*)")
 _PLACES = re.compile(r"\[(\d+)/(\d+)\]\s+\[([U_]+)\]")
 _ACTIVITY = re.compile(r"\b(recovery|resync|check|repair|reshape)\s*=\s*(?:([\d.]+)%|[A-Z]+)")
 _COPIES = re.compile(r"\b(\d+)\s+(near|far|offset)-copies")
+# An array inside a container names that container here, as in `external:/md127/0`.
+_CONTAINER = re.compile(r"super external:\w")
 _ACTIVITIES = {"recovery": "rebuild", "repair": "check"}
 _PARITY = {"raid0": 0, "linear": 0, "raid4": 1, "raid5": 1, "raid6": 2}
 
 
 @dataclass(frozen=True)
 class Details:
-    """What sysfs adds, for each member: its state's words, and its place where it has one."""
+    """What sysfs adds, for each member its state's words, its place and its read errors."""
 
     states: Mapping[str, list[str]] = field(default_factory=dict)
     places: Mapping[str, int] = field(default_factory=dict)
+    errors: Mapping[str, int] = field(default_factory=dict)
+    mismatched_sectors: int | None = None
 
 
 def is_mdstat(text: str) -> bool:
@@ -47,9 +51,7 @@ def _array(name: str, block: str, details: Details) -> Array:
         m: _state(flags, details.states.get(m), m in details.places) for m, _, flags in listed
     }
     if head[2] == "inactive":
-        note = "a container for other arrays" if "super external:" in block else "it is not running"
-        idle = tuple(Member(name=m, state=MemberState.ABSENT) for m in states)
-        return Array(name=name, kind="md", others=idle, declared=ArrayState.INACTIVE, note=note)
+        return _inactive(name, states, container=_CONTAINER.search(block) is not None)
     if not (level := re.search(r"\b(raid\d+|linear|multipath)(?:\s|$)", head[3])):
         raise ValueError("it has no known level")
 
@@ -63,18 +65,47 @@ def _array(name: str, block: str, details: Details) -> Array:
     # Without sysfs, nothing marks a member that is catching up but that it was added last.
     if "_" in places and activity != "reshape":
         states |= dict.fromkeys(serving[places.count("U") :], MemberState.REBUILDING)
-    members = [Member(name=member, state=state) for member, state in states.items()]
+    members = [
+        Member(name=m, state=s, read_errors=details.errors.get(m)) for m, s in states.items()
+    ]
     working = (MemberState.ACTIVE, MemberState.REBUILDING)
     placed = [m for m in members if m.state in working and m.name not in journals]
+    stripes = _stripes(level[1], block, places, placed, details)
     return Array(
         name=name,
         kind="md",
-        stripes=_stripes(level[1], block, places, placed, details),
+        stripes=tuple(_without_reserved(stripe, members) for stripe in stripes),
         others=tuple(member for member in members if member not in placed),
         activity=activity,
         progress=float(work[2]) / 100 if work and work[2] else None,
         declared=ArrayState.FAILED if head[2] == "broken" else None,
+        mismatched_sectors=details.mismatched_sectors,
     )
+
+
+def _inactive(name: str, members: Iterable[str], *, container: bool) -> Array:
+    return Array(
+        name=name,
+        kind="md",
+        others=tuple(Member(name=member, state=MemberState.ABSENT) for member in members),
+        declared=ArrayState.INACTIVE,
+        note="a container for other arrays" if container else "it is not running",
+        container=container,
+    )
+
+
+def _without_reserved(stripe: Stripe, members: list[Member]) -> Stripe:
+    """NAS makers give the system's mirror a slot for every bay, or 12 to 32 of them.
+
+    md does not record whether a slot was ever filled. So it is taken for reserved in a mirror of
+    that size, or where three of five or more are empty, unless a faulty member accounts for it.
+    """
+    empty = max(0, stripe.lost - sum(member.state is MemberState.FAILED for member in members))
+    is_sparse = stripe.width >= 12 or (stripe.width >= 5 and empty >= 3)
+    if stripe.level != "raid1" or not is_sparse or stripe.lost == stripe.width:
+        return stripe
+    width = stripe.width - empty
+    return replace(stripe, width=width, parity=width - 1, lost=stripe.lost - empty, reserved=empty)
 
 
 def _state(flags: str, words: list[str] | None, has_place: bool) -> MemberState:

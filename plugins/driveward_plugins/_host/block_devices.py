@@ -41,6 +41,8 @@ class Blocks:
 
     def device(self, disk: str) -> str:
         """As smartctl names it, which for NVMe is the controller and not the namespace."""
+        if path := re.fullmatch(r"nvme\d+c(\d+)n\d+", disk):  # One of a namespace's paths.
+            return f"/dev/nvme{path[1]}"
         if not (namespace := re.fullmatch(r"(nvme\d+)n\d+", disk)):
             return f"/dev/{disk}"
         parent = (self.sys_root / "block" / disk / "device").resolve()

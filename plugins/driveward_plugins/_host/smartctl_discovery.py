@@ -25,6 +25,7 @@ class DeviceSettings(Section):
 
     path: str
     type: str = "auto"
+    wake: bool = False
 
     @property
     def types(self) -> list[str]:
@@ -58,6 +59,7 @@ class PollSettings(CollectorSettings):
     timeout: Duration = timedelta(seconds=30)
     parallel: int = Field(8, ge=1, le=256)
     wake: bool = False
+    wake_after: Duration | None = None
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     devices: tuple[DeviceSettings, ...] = ()
@@ -74,11 +76,15 @@ _MEGARAID_VOLUME = re.compile(r"DELL PERC|(?:AVAGO|BROADCOM|LSI) (?:MR|Mega|SMC)
 
 @dataclass(frozen=True)
 class Device:
-    """A path to a drive. `type` is smartctl's `-d`, and `slot` a name that outlasts a reboot."""
+    """A path to a drive. `type` is smartctl's `-d`, and `slot` a name that outlasts a reboot.
+
+    With `wake`, it is read without first being asked whether it sleeps.
+    """
 
     path: str
     type: str
     slot: str = ""
+    wake: bool = False
 
     @property
     def port(self) -> str:
@@ -112,7 +118,9 @@ def find_drives(scanned: Sequence[Device], settings: PollSettings) -> list[list[
     """For each drive, the paths that lead to it, in the order in which to try them."""
     host = _Host(settings.dev_root, settings.sys_root)
     listed = [
-        Device(host.resolve(entry.path), kind) for entry in settings.devices for kind in entry.types
+        Device(host.resolve(entry.path), kind, wake=entry.wake)
+        for entry in settings.devices
+        for kind in entry.types
     ]
     # A path through which the config reaches a controller's drives is no drive itself.
     taken = {device.name for device in listed} | {device.path for device in listed}
@@ -163,7 +171,9 @@ class _Host:
         """
         is_sata = device.type == "auto" and self._read(device.path, "device/vendor") == "ATA"
         slot = min(self._links_to(device, "by-path"), default="")
-        return Device(device.path, "sat" if is_sata else device.type, slot)
+        # Some SSDs report standby all the time, and none has anything to spin up.
+        is_flash = not device.port and self._read(device.path, "queue/rotational") == "0"
+        return Device(device.path, "sat" if is_sata else device.type, slot, device.wake or is_flash)
 
     def aliases(self, device: Device) -> Iterator[str]:
         for name in (device.name, device.path):

@@ -9,6 +9,7 @@ from driveward_plugins._formats.smartctl.document import NOTHING, GarbledError, 
 from driveward_plugins._formats.smartctl.parse import parse
 from driveward_plugins._host.processes import Processes, Result, find_tool
 from driveward_plugins._host.smartctl_discovery import Device, PollSettings, find_drives
+from driveward_plugins._host.smartctl_memory import PollMemory
 
 
 class Answer(NamedTuple):
@@ -18,11 +19,12 @@ class Answer(NamedTuple):
 
 
 class Poller:
-    """`section` is the collector's name in the config."""
+    """`section` is the collector's name in the config, and `standby` its value for `-n`."""
 
-    def __init__(self, settings: PollSettings, section: str) -> None:
+    def __init__(self, settings: PollSettings, section: str, standby: str) -> None:
         self._settings = settings
         self._section = section
+        self._standby = standby
         self._processes = Processes(
             parallel=settings.parallel, timeout_seconds=settings.timeout.total_seconds()
         )
@@ -36,27 +38,39 @@ class Poller:
         return result
 
     def poll(
-        self, scanned: Sequence[Device], options: Sequence[str], read: Callable[[bytes], Node]
+        self,
+        scanned: Sequence[Device],
+        options: Sequence[str],
+        read: Callable[[bytes], Node],
+        memory: PollMemory,
     ) -> Iterator[Answer]:
         """An answer for each path. A drive's next path is asked only where one has failed."""
         command = [*self._program(), *options]
         drives = find_drives(scanned, self._settings)
         while drives:
             asked = {paths[0].name: paths for paths in drives}
-            commands = {name: command + _address(paths[0]) for name, paths in asked.items()}
+            commands = {
+                name: [*command, *self._unless_asleep(device, memory), *_address(device)]
+                for name, (device, *_) in asked.items()
+            }
             drives = []
             for name, result in self._processes.run(commands):
                 device, *others = asked[name]
-                yield (answer := _answer(device, result, read))
-                if others and isinstance(answer.poll, NoReading) and not answer.poll.asleep:
+                _, document, poll = _answer(device, result, read)
+                yield Answer(device, document, poll := memory.weigh(poll, document))
+                if others and isinstance(poll, NoReading) and not poll.asleep:
                     drives.append(others)
                     continue
                 for other in others:
-                    poll = replace(answer.poll, device=other.name, location=other.location)
-                    yield Answer(other, answer.document, poll)
+                    same = replace(poll, device=other.name, location=other.location)
+                    yield Answer(other, document, same)
 
     def close(self) -> None:
         self._processes.close()
+
+    def _unless_asleep(self, device: Device, memory: PollMemory) -> list[str]:
+        overdue = memory.has_slept_for(device.name, self._settings.wake_after)
+        return [] if self._settings.wake or device.wake or overdue else ["-n", self._standby]
 
     def _program(self) -> list[str]:
         section = f"collectors.{self._section}"

@@ -8,6 +8,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from driveward.plugin import Drive, DriveKind, Importer, InputError, PastReading, Source
+from driveward_plugins._formats.smartctl.attributes import read_attributes
 from driveward_plugins._formats.smartctl.document import Node
 from driveward_plugins._formats.smartctl.protocols import counters
 from driveward_plugins._time import DAY_SECONDS
@@ -137,7 +138,7 @@ def _ata(check: _Check, model: str) -> dict[str, float]:
             raw = {"value": packed, "string": str(shown)}
             table.append({"id": number, "name": name, "value": check.values[number], "raw": raw})
     document = Node({"model_name": model, "ata_smart_attributes": {"table": table}})
-    return counters(document, DriveKind.HDD if spins else DriveKind.SSD)
+    return counters(document, read_attributes(document), DriveKind.HDD if spins else DriveKind.SSD)
 
 
 def _scsi(check: _Check) -> dict[str, float]:
@@ -150,7 +151,7 @@ def _scsi(check: _Check) -> dict[str, float]:
     }
     temperature = {"current": check.scsi.get("temperature")}
     document = Node({"scsi_error_counter_log": log, "temperature": temperature})
-    return counters(document, DriveKind.UNKNOWN)
+    return counters(document, {}, DriveKind.UNKNOWN)
 
 
 _NAME = re.compile(

@@ -9,16 +9,19 @@ from pydantic import Field
 
 from driveward.plugin import (
     AlertRule,
+    ArrayState,
     Duration,
     EstimatorSettings,
     Findings,
     Inhibitor,
+    MemberState,
     Metric,
     RuleSet,
     Snapshot,
 )
 from driveward_plugins import _wording as wording
-from driveward_plugins._alerts import FAILING, Alerts, about_drives
+from driveward_plugins._alerts import FAILING, Alerts, about_array, about_drives
+from driveward_plugins._formats.smartctl.thresholds import LOW_HELIUM, NEAR_MARGIN
 from driveward_plugins._time import DAY_SECONDS
 
 NEW_DEFECTS = Metric(
@@ -32,11 +35,29 @@ WEAR_ACCEPTED = Metric(
     "The share of its rated endurance that was used when it was last acknowledged.",
     ("drive",),
 )
+HELIUM_ACCEPTED = Metric(
+    "driveward_drive_helium_acknowledged_ratio",
+    "Its helium level when it was last acknowledged.",
+    ("drive",),
+)
+MARGIN_ACCEPTED = Metric(
+    "driveward_drive_prefailure_margin_acknowledged_ratio",
+    "Its pre-failure margin when it was last acknowledged.",
+    ("drive",),
+)
+_ACCEPTED = {
+    "wear_used_ratio": WEAR_ACCEPTED,
+    "helium_level_ratio": HELIUM_ACCEPTED,
+    "prefailure_margin_ratio": MARGIN_ACCEPTED,
+}
 
 _TWO_POLLS = timedelta(hours=1)  # At the usual interval. One bad poll raises nothing.
 _FAILING_OR_DUE = (FAILING, Inhibitor("DrivewardReplacementDue", equal="drive"))
 _NO_COLLECTOR = (
     Inhibitor("DrivewardPluginFailing", where={"plugin": ("smartctl", "pysmart", "prometheus")}),
+)
+_NO_ARRAY_COLLECTOR = (
+    Inhibitor("DrivewardPluginFailing", where={"plugin": ("md", "zfs", "storcli")}),
 )
 
 
@@ -45,13 +66,15 @@ class HealthSettings(EstimatorSettings):
     new_defects: int = Field(1, ge=1)
     growth_window: Duration = Field(timedelta(days=7), ge=timedelta(hours=2))
     wear_percent: float = Field(90.0, gt=0)
+    helium_percent: float = Field(100 * LOW_HELIUM, ge=0, lt=100)
+    margin_percent: float = Field(100 * NEAR_MARGIN, ge=0, lt=100)
     hot_hdd_celsius: float = Field(60.0, gt=0)
     hot_flash_celsius: float = Field(70.0, gt=0)
 
 
 class HealthRules(RuleSet):
     settings: HealthSettings
-    metrics = (NEW_DEFECTS, WEAR_ACCEPTED)
+    metrics = (NEW_DEFECTS, *_ACCEPTED.values())
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.rules._growth import growth
@@ -59,7 +82,7 @@ class HealthRules(RuleSet):
         drives, grown = snapshot.drives, growth(snapshot, self.settings.growth_window)
         series = [
             NEW_DEFECTS.series(grown.total, drive=drives.name),
-            WEAR_ACCEPTED.series(drives.acknowledged["wear_used_ratio"], drive=drives.name),
+            *(m.series(drives.acknowledged[n], drive=drives.name) for n, m in _ACCEPTED.items()),
         ]
         return Findings(series=series, result=grown)
 
@@ -90,7 +113,7 @@ class HealthRules(RuleSet):
         drives = snapshot.drives
         accepted = drives.acknowledged_at > snapshot.time - 7 * DAY_SECONDS
         failed = _in_service(snapshot) & (drives.counters["self_test_failed"] == 1) & ~accepted
-        return about_drives(snapshot, failed, lambda _: "failed its last self-test")
+        return about_drives(snapshot, failed, lambda _: "has failed a self-test")
 
     @AlertRule("DrivewardDriveWearingOut", inhibited_by=_FAILING_OR_DUE)
     def wearing_out(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
@@ -101,6 +124,17 @@ class HealthRules(RuleSet):
             snapshot, worn, lambda at: f"has used {used[at]:.0%} of its rated endurance"
         )
 
+    @AlertRule("DrivewardHeliumLow", inhibited_by=_FAILING_OR_DUE)
+    def helium_low(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        level, low = _fallen(snapshot, "helium_level_ratio", self.settings.helium_percent)
+        return about_drives(snapshot, low, lambda at: f"has a helium level of {level[at]:.0%}")
+
+    @AlertRule("DrivewardNearThreshold", inhibited_by=_FAILING_OR_DUE)
+    def near_threshold(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        left, near = _fallen(snapshot, "prefailure_margin_ratio", self.settings.margin_percent)
+        said = "has a pre-failure attribute with {:.0%} of its margin left"
+        return about_drives(snapshot, near, lambda at: said.format(left[at]))
+
     @AlertRule("DrivewardDriveHot", lasts=_TWO_POLLS, inhibited_by=[FAILING])
     def hot(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
         drives, settings = snapshot.drives, self.settings
@@ -109,6 +143,21 @@ class HealthRules(RuleSet):
         limit = flash * settings.hot_flash_celsius + ~flash * settings.hot_hdd_celsius
         hot = (drives.state == "active") & (celsius >= limit)
         return about_drives(snapshot, hot, lambda at: f"is at {celsius[at]:.0f} °C")
+
+    @AlertRule("DrivewardArrayUnreadable", lasts=_TWO_POLLS, inhibited_by=_NO_ARRAY_COLLECTOR)
+    def array_unreadable(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        for each in snapshot.arrays:
+            if each.array.state is ArrayState.UNREADABLE:
+                yield about_array(each, f"cannot be read: {each.array.note}")
+
+    @AlertRule("DrivewardArrayMemberOut", lasts=_TWO_POLLS)
+    def member_out(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        """Where the member's drive is known, that drive has the alert."""
+        out = (MemberState.FAILED, MemberState.ABSENT)
+        for each in (e for e in snapshot.arrays if e.array.state is ArrayState.HEALTHY):
+            untied = (member for member in each.array.members if member.name not in each.drives)
+            if lost := [f"{m.name} is {m.state}" for m in untied if m.state in out]:
+                yield about_array(each, f"has all its redundancy, but {' and '.join(lost)}")
 
     @AlertRule("DrivewardReplacementOverdue", inhibited_by=[FAILING], needs=["replacement"])
     def overdue(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
@@ -124,6 +173,13 @@ class HealthRules(RuleSet):
         for each in (demand for demand in demands if demand.on_hand is not None and demand.order):
             stock = f"the stock is {each.on_hand}, and the lead time needs {each.needed}"
             yield {"model_key": each.model}, f"Order {each.order} of {each.model}: {stock}."
+
+
+def _fallen(snapshot: Snapshot, counter: str, percent: float) -> tuple[Any, Any]:
+    """The counter, and where it is at `percent` or less, and lower than was acknowledged."""
+    level = snapshot.drives.counters[counter]
+    accepted = level >= snapshot.drives.acknowledged[counter]
+    return level, _in_service(snapshot) & (level <= percent / 100) & ~accepted
 
 
 def _in_service(snapshot: Snapshot) -> Any:

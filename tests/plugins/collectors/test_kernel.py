@@ -130,3 +130,43 @@ def test_other_lines_wake_no_estimator_and_no_journal_is_unavailable(journal, be
     journal.collect()
     assert revision(bench.db) == before
     assert '"cursor": "s=' in checkpoints.read(bench.db, "kernel")
+
+
+# The names in blk_errors[] of Linux's block/blk-core.c, past and present.
+ERROR_NAMES = [
+    *("timeout", "critical space allocation", "recoverable transport", "critical target"),
+    *("reservation conflict", "critical nexus", "protection", "kernel resource"),
+    *("device resource", "nonblocking retry", "device offline", "dm internal retry"),
+    *("open zones exceeded", "active zones exceeded", "duration limit exceeded", "invalid", "I/O"),
+]
+
+
+def test_every_error_of_the_kernel_s_table_counts_also_on_a_native_multipath(
+    journal, machine, bench
+):
+    machine.write("sys/devices/nvme-subsys0/serial", "N")
+    machine.write("sys/devices/nvme-subsys0/nvme3/serial", "N")
+    machine.link("sys/block/nvme0n1/device", "sys/devices/nvme-subsys0")
+    machine.link("sys/block/nvme0c3n1/device", "sys/devices/nvme-subsys0/nvme3")
+    bench.poll(reading("N", "/dev/nvme3"))
+    names = [*ERROR_NAMES, "critical medium", "operation not supported"]
+    journal.log(*(f"{name} error, dev nvme0c3n1, sector 8 op 0x0:(READ)" for name in names))
+    assert journal.collect() == {
+        ("N", "io_error"): len(ERROR_NAMES),
+        ("N", "medium_error"): 1,
+        ("N", "unsupported_request"): 1,
+    }
+
+
+def test_a_drive_that_the_kernel_gives_up_on_has_dropped_out(journal, machine, bench):
+    machine.disk("sda", "A", port="ata7/host0/0:0:0:0")
+    machine.write("sys/devices/nvme2/serial", "N")
+    machine.link("sys/block/nvme2n1/device", "sys/devices/nvme2")
+    bench.poll(reading("A"), reading("N", "/dev/nvme2"))
+    journal.log(
+        "nvme nvme2: Device not ready; aborting reset",
+        "nvme nvme2: Removing after probe failure status: -19",
+        "ata7.00: disable device",
+        "sd 0:0:0:0: Device offlined - not ready after error recovery",
+    )
+    assert journal.collect() == {("N", "dropout"): 1, ("A", "dropout"): 2}

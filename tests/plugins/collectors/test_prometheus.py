@@ -1,11 +1,12 @@
 import json
 import subprocess
 import time
+from urllib.parse import parse_qs
 
 import pytest
 
 from driveward._store.tables import checkpoints
-from driveward.plugin import PluginError
+from driveward.plugin import PluginError, Relayed
 from driveward_plugins.collectors.prometheus import _client
 from driveward_plugins.collectors.prometheus._client import PrometheusSettings
 from driveward_plugins.collectors.prometheus._plugin import PrometheusCollector
@@ -178,3 +179,35 @@ def test_bad_settings_are_named_without_their_secrets(host, setting, fix):
     message = host.refusal("check-config")
     assert fix in message
     assert "hunter2" not in message
+
+
+@pytest.mark.parametrize("limit", [16_384, 4000])
+def test_queries_are_short_and_shorter_still_where_the_server_answers_400(bench, limit):
+    hosts = [f"storage-{number:04}.rack-12.example.org:10633" for number in range(1000)]
+    lengths = []
+
+    def answer(headers, body):
+        (query,) = parse_qs(body)["query"]
+        lengths.append(len(query.encode()))
+        if lengths[-1] > limit:
+            return 400, json.dumps({"error": "too long query"})
+        found = []
+        if query.startswith("count") and "driveward_drive_info" in query:
+            found = [{"instance": host} for host in hosts]
+        elif "driveward_drive_info" in query:
+            asked = [host for host in hosts if host.partition(".")[0] in query]
+            own = {"__name__": "driveward_drive_info", "model": "M1"}
+            found = [own | {"instance": h, "host": h, "drive": h, "serial": h} for h in asked]
+        result = [{"metric": labels, "value": [0, "1"]} for labels in found]
+        return 200, json.dumps({"data": {"result": result}})
+
+    with serving(answer) as address:
+        assert run(bench, f"http://{address}", history="1s") == ""
+    assert (len(bench.fleet), max(lengths) <= 16_384) == (len(hosts), True)
+
+
+def test_a_failure_that_the_hub_saw_for_itself_goes_once_its_host_has_none(bench):
+    bench.poll(failing := reading("A", passed=False, host="nas1"), Relayed(drive=failing.drive))
+    assert bench.states == {"M1_A": "failed"}
+    bench.poll(reading("A", passed=None, host="nas1"), Relayed(drive=failing.drive))
+    assert bench.states == {"M1_A": "active"}

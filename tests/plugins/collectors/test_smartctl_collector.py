@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from driveward.plugin import NoReading, PluginError, Reading, UnavailableError
+from driveward.plugin import Checkpoint, NoReading, PluginError, Reading, UnavailableError
 from driveward_plugins.collectors.smartctl._plugin import SmartctlCollector, SmartctlSettings
 from support.smartctl import STANDBY, ata, message
 
@@ -18,7 +18,7 @@ def collector(host, **settings):
 
 
 def by_device(polls):
-    return {poll.device: poll for poll in polls}
+    return {poll.device: poll for poll in polls if not isinstance(poll, Checkpoint)}
 
 
 def test_each_drive_is_asked_once_with_its_type_known_and_is_not_woken(host):
@@ -150,6 +150,7 @@ def test_patterns_choose_among_the_scanned_devices(host, patterns, left):
         (ata("A"), "offline", ["sdb"], ["sda", "sdb"]),
         (STANDBY, "running", ["sda"], []),
         (message("No such device", 2), "running", ["sda", "sdb"], ["sdb"]),
+        (message("Device is in SLEEP mode, exit(3)", 3), "running", ["sda", "sdb"], ["sdb"]),
     ],
 )
 def test_a_multipath_drive_is_asked_by_one_path_that_works(host, first, state, calls, read):

@@ -144,7 +144,7 @@ def ata_tests(*results):
             ata_tests("Self-test routine in progress", "Aborted by host", "Fatal or unknown error"),
             1,
         ),
-        (ata_tests("Completed without error", "Completed: read failure"), 0),
+        (ata_tests("Completed without error"), 0),
         (ata_tests("Interrupted (host reset)"), None),
         (sas(scsi_self_test_0={"result": {"string": "Failed in segment"}}), 1),
         (sas(scsi_self_test_0={"result": {"string": "Completed"}}), 0),
@@ -237,7 +237,7 @@ def test_text_before_the_json_is_tolerated():
 
 def test_asleep_is_told_from_cannot_be_opened():
     assert read(STANDBY).asleep
-    assert read(message("Device is in SLEEP mode, exit(2)", 2)).asleep
+    assert read(message("Device is in STANDBY BY TIMER mode, exit(2)", 2)).asleep
     closed = read(message("Smartctl open device: /dev/sda failed: Permission denied", 2))
     assert not closed.asleep
     assert "Permission denied" in closed.reason
@@ -311,10 +311,13 @@ def test_the_real_smartctl_goes_through_the_same_parser(data, program):
         assert reading.drive.model == re.search(r"Device Model: +(.+)", text)[1]
         assert reading.drive.serial == re.search(r"Serial Number: +(.+)", text)[1]
         assert reading.health_passed == ("test result: PASSED" in text)
+        is_unknown_ssd = reading.drive.kind == "ssd" and "Not in smartctl database" in text
         for counter, row in {
             "reallocated_sectors": "5 Reallocated_Sector_Ct",
             "pending_sectors": "197 Current_Pending_Sector",
         }.items():
-            if listed := re.search(rf"{row}(?: +\S+){{7}} +(\d+)", text):
+            if counter == "pending_sectors" and is_unknown_ssd:
+                assert counter not in reading.counters
+            elif listed := re.search(rf"{row}(?: +\S+){{7}} +(\d+)", text):
                 packed = int(listed[1]) > 0xFFFF
                 assert reading.counters[counter + "_raw" * packed] == int(listed[1])

@@ -1,9 +1,11 @@
 import json
+import re
 
 import pytest
 
 from driveward.plugin import PluginError, UnavailableError
-from driveward_plugins._formats.storcli import read_groups, read_replies, serials
+from driveward_plugins._formats.storcli.groups import read_groups
+from driveward_plugins._formats.storcli.replies import details, read_replies
 from driveward_plugins.collectors.storcli._plugin import StorcliCollector, StorcliSettings
 from support.store import reading
 
@@ -25,11 +27,11 @@ def controller(level, *spans):
 
 
 def collect(machine, layout):
-    details = {f"Drive /c0/e8/s{n} Device attributes": {"SN": f"  SERIAL0{n}"} for n in range(8)}
+    drives = {f"Drive /c0/e8/s{n} Device attributes": {"SN": f"  SERIAL0{n}"} for n in range(8)}
     progress = [{"Drive-ID": "/c0/e8/s1", "Progress%": 37, "Status": "In progress"}]
     answers = {
         "/call show J nolog": layout,
-        "/c0/eall/sall show all J nolog": reply(details),
+        "/c0/eall/sall show all J nolog": reply(drives),
         "/c0/eall/sall show rebuild J nolog": reply(progress),
     }
     return list(StorcliCollector(StorcliSettings(path=machine.tool("storcli", answers))).collect())
@@ -74,10 +76,10 @@ def test_every_captured_group_has_the_drives_and_serial_numbers_that_its_file_li
                 assert array.state != "unreadable", (file, array.note)
                 own = {slot for group, slot in listed if group == array.name.partition("/d")[2]}
                 assert {member.slot for member in array.members} == own, file
-            found = serials(each)
+            found = details(each)
             numbers += len(found)
             assert len(found) == max(text.count('"SN"'), text.count('"Drive Detailed Information"'))
-            assert all(serial in text for serial in found.values())
+            assert all(serial in text for serial, _ in found.values())
     assert groups > 100
     assert numbers > 40
 
@@ -85,3 +87,56 @@ def test_every_captured_group_has_the_drives_and_serial_numbers_that_its_file_li
 def test_json_that_is_cut_short_is_not_taken_for_a_missing_j():
     with pytest.raises(ValueError, match="JSON that is broken at line 2"):
         read_replies('{"Controllers": [\n{"Command Status": ')
+
+
+def test_drives_in_no_enclosure_have_their_serial_numbers_beside_those_in_one(machine):
+    def own(path, serial):
+        state = {f"Drive {path} State": {"Media Error Count": 7}}
+        return reply(state | {f"Drive {path} Device attributes": {"SN": serial}})
+
+    def found(layout, in_enclosure):
+        answers = {
+            "/call show J nolog": layout,
+            "/c0/eall/sall show all J nolog": in_enclosure,
+            "/c0/sall show all J nolog": own("/c0/s1", "DIRECT"),
+        }
+        settings = StorcliSettings(path=machine.tool("storcli", answers))
+        (array,) = StorcliCollector(settings).collect()
+        return [(member.serial, member.read_errors) for member in array.stripes[0].members]
+
+    layout = controller("RAID1", "Onln Onln")
+    none = reply(None, "Failure", Description="No drive found!")
+    assert found(layout.replace("8:", " :"), none) == [("", None), ("DIRECT", 7)]
+    assert found(layout.replace("8:1", " :1"), own("/c0/e8/s0", "S")) == [("S", 7), ("DIRECT", 7)]
+
+
+LEGEND = (
+    "DHS UGood GHS UBad Sntze Onln Offln UGUnsp UGShld HSPShld CFShld Cpybck CBShld UBUnsp Rbld"
+)
+
+
+@pytest.mark.parametrize("state", [*LEGEND.split(), "Frgn", "Msng", "JBOD"])
+def test_every_state_of_the_legend_is_known(machine, state):
+    (array,) = collect(machine, controller("RAID1", f"Onln {state}"))
+    assert array.degraded == (state not in ("Onln", "Cpybck", "JBOD"))
+
+
+@pytest.mark.parametrize(("volume", "state"), [("Optl", "healthy"), ("Dgrd", "degraded")])
+def test_a_shielded_drive_is_as_the_controller_says_and_is_named(machine, volume, state):
+    layout = json.loads(controller("RAID1", "Onln CFShld"))
+    layout["Controllers"][0]["Response Data"]["VD LIST"] = [{"DG/VD": "0/0", "State": volume}]
+    (array,) = collect(machine, json.dumps(layout))
+    assert (array.state, array.note) == (state, "the controller is testing 8:1, after an error")
+
+
+def test_ids_that_are_floats_or_null_read_as_the_usual_ones(machine):
+    usual = controller("RAID10", "Onln Onln", "Onln Msng")
+    odd = re.sub(r'("(?:DG|Arr|Row|Controller)": \d)', r"\1.0", usual).replace('"-"', "null")
+    assert ("0.0" in odd, "null" in odd) == (True, True)
+    assert collect(machine, odd) == collect(machine, usual)
+
+
+def test_a_cachecade_group_is_a_cache_and_a_spare_can_serve_two_groups(machine):
+    layout = controller("Cac1", "Onln Onln").replace('"GHS", "DG": "-"', '"DHS", "DG": "0,1"')
+    (array,) = collect(machine, layout)
+    assert (array.state, array.redundancy_left, array.spares) == ("healthy", None, 1)

@@ -66,8 +66,13 @@ def test_every_kind_of_device():
 
 
 def test_a_spare_that_has_caught_up_restores_the_redundancy():
-    (pool,) = read_status_text(BUSY.replace("(resilvering)", "").replace("in progress", ""))
+    done = BUSY.replace("(resilvering)", "").replace("in progress", "")
+    (pool,) = read_status_text(done.replace("sdd1         DEGRADED", "sdd1         ONLINE"))
     assert (pool.state, pool.activity) == ("healthy", "")
+    assert pool.note.startswith("ZFS calls it DEGRADED, but a spare")
+    (pool,) = read_status_text(done)
+    assert pool.state == "degraded"
+    assert pool.note == "/dev/sdd1 has too many errors, but is still in use"
 
 
 def test_a_device_that_only_changed_its_name_is_absent_and_not_failed():
@@ -86,7 +91,10 @@ def test_every_captured_pool_agrees_with_its_own_state_and_with_jc(data):
     for file in files:
         text = file.read_text()
         pools = list(read_status_text(text))
-        assert [p.state for p in pools] == [meaning[s] for s in re.findall(r"state: (\w+)", text)]
+        stated = [meaning[state] for state in re.findall(r"state: (\w+)", text)]
+        assert [pool.state.replace("damaged", "healthy") for pool in pools] == stated
+        lossy = re.findall(r"errors: (?:\d+ data errors|Permanent)", text)
+        assert sum(bool(pool.data_errors) for pool in pools) == len(lossy)
         if file.suffix == ".out":
             expected = json.loads(file.with_suffix(".json").read_text())
             for pool, other in zip(pools, expected, strict=True):

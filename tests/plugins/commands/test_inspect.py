@@ -23,6 +23,7 @@ def test_an_ata_report_is_read_in_both_its_forms(read):
         "pending_sectors": 8,
         "command_timeouts": 3,
         "command_timeouts_raw": 0x1_0002_0003,
+        "prefailure_margin_ratio": round((99 - 10) / (100 - 10), 3),
         "error_log_entries": 6,
         "self_test_failed": 1,
     }
@@ -35,8 +36,9 @@ def test_an_nvme_report_is_read(read):
     assert (drive["kind"], drive["power_on_hours"], drive["health_passed"]) == (
         "nvme",
         12_345,
-        False,
+        None,
     )
+    assert "worn out" in drive["reasons"][0]
     assert drive["counters"] == {
         "temperature_celsius": 41,
         "critical_warning": 4,

@@ -4,7 +4,7 @@ from sqlite3 import Connection, Row
 
 from driveward._durations import HOUR
 from driveward._errors import InputError
-from driveward._model.counters import CONDITION_COUNTERS
+from driveward._model.counters import ACKNOWLEDGED_COUNTERS
 from driveward._model.status import Event, EventKind, Witness
 from driveward._store.tables import events, spans, watched
 
@@ -60,7 +60,9 @@ def record_acknowledgement(db: Connection, drive: Row, *, time: float, note: str
         raise InputError(f"{drive['name']} has never been read, so it has no counters to accept")
     if any(event.kind is EventKind.FAILURE for event in events.standing(db, drive["id"])):
         raise InputError(f"{drive['name']} has failed; record its replacement, or a correction")
-    accepted = {name: watch.counters[name] for name in CONDITION_COUNTERS if name in watch.counters}
+    accepted = {
+        name: watch.counters[name] for name in ACKNOWLEDGED_COUNTERS if name in watch.counters
+    }
     return events.add(
         db,
         drive["id"],

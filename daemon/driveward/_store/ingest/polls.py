@@ -1,10 +1,12 @@
 """Turning a collector's round of polls into states, service and events."""
 
 import logging
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from sqlite3 import Connection
 
-from driveward._durations import DAY
+from driveward._durations import DAY, format_duration
+from driveward._model.counters import ARRAY_COUNTERS
 from driveward._model.observations import DriveState, NoReading, Poll, Reading
 from driveward._model.status import EventKind, Witness
 from driveward._store.ingest.identity import identify
@@ -27,13 +29,18 @@ def record_polls(
     now: float,
     problem: str = "",
     simulated: bool = False,
+    longest_sleep: float = math.inf,
 ) -> None:
-    """With a `problem`, the round was cut short, and a drive's absence from it proves nothing."""
+    """With a `problem`, the round was cut short, and a drive's absence from it proves nothing.
+
+    A drive that has given no reading for `longest_sleep` seconds no longer counts as asleep.
+    """
     watches = watched.load_all(db) if polls else watched.load_all(db, collector=collector)
     found = identify(db, polls, watches, now=now, simulated=simulated)
     for drive, its_polls in found.items():
         before = watches.get(drive) or Watch(drive=drive, collector=collector, watched_since=now)
-        _save(db, before, _seen(db, before._replace(collector=collector), its_polls, now))
+        after = _seen(db, before._replace(collector=collector), its_polls, now)
+        _save(db, before, _unless_overslept(after, now, longest_sleep))
     heard = {"", *(poll.host for poll in polls)}
     for watch in watches.values():
         if watch.collector == collector and watch.drive not in found:
@@ -66,7 +73,7 @@ def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> W
         read_at=now,
         health_passed=best.health_passed,
         reasons=best.reasons,
-        counters=best.counters,
+        counters=_with_array_errors(best.counters, before.counters),
     )
     readings.add(db, watch.drive, now, best.counters)
     if watch.age_hours is not None:
@@ -74,6 +81,22 @@ def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> W
     _add_service(db, before, watch, now)
     _weigh_verdict(db, before, watch, now)
     return watch
+
+
+def _unless_overslept(watch: Watch, now: float, longest_sleep: float) -> Watch:
+    unread_for = now - (watch.read_at or watch.watched_since)
+    if watch.presence is not DriveState.ASLEEP or unread_for <= longest_sleep:
+        return watch
+    slept = f"it has been in standby at every poll for over {format_duration(longest_sleep)}"
+    problem = f"{slept}; use it once, or set wake_after for its collector"
+    return watch._replace(presence=DriveState.UNREADABLE, problem=problem)
+
+
+def _with_array_errors(
+    own: Mapping[str, float], before: Mapping[str, float]
+) -> Mapping[str, float]:
+    kept = {name: before[name] for name in ARRAY_COUNTERS.values() if name in before}
+    return {**kept, **own} if kept else own
 
 
 def _rank(poll: Poll) -> int:

@@ -1,10 +1,10 @@
 """Keeping a hub's events the same as those on a drive's own host."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from sqlite3 import Connection
 
-from driveward._model.counters import CONDITION_COUNTERS
+from driveward._model.counters import ACKNOWLEDGED_COUNTERS
 from driveward._model.observations import Relayed
 from driveward._model.status import Event, EventKind, Witness
 from driveward._store.tables import drives, events, spans, watched
@@ -12,7 +12,7 @@ from driveward._store.tables import drives, events, spans, watched
 
 def record(db: Connection, relayed: Sequence[Relayed], now: float) -> None:
     query = """SELECT serial FROM standing_events JOIN drives ON drives.id = drive
-               WHERE witness = 'host'"""
+               WHERE witness IN ('host', 'drive')"""
     eventful = {row["serial"].upper() for row in db.execute(query)} if relayed else set()
     for told in relayed:
         times = {
@@ -31,7 +31,7 @@ def _mirror(
 ) -> None:
     standing: dict[EventKind, list[Event]] = defaultdict(list)
     for event in events.standing(db, drive):
-        if event.witness is Witness.HOST and event.time != times[event.kind]:
+        if _is_taken_back(db, drive, event, times):
             events.withdraw(db, drive, event, Witness.HOST, time=now, note="its host took it back")
         else:
             standing[event.kind].append(event)
@@ -52,6 +52,16 @@ def _mirror(
             events.add(db, drive, kind, Witness.HOST, time=time, age_hours=at)
 
 
+def _is_taken_back(
+    db: Connection, drive: int, event: Event, times: Mapping[EventKind, float | None]
+) -> bool:
+    """A failure that the hub saw for itself also goes, once the drive has stopped declaring it."""
+    if event.witness is Witness.DRIVE and times[EventKind.FAILURE] is None:
+        watch = watched.load(db, drive)
+        return watch is not None and watch.health_passed is not False
+    return event.witness is Witness.HOST and event.time != times[event.kind]
+
+
 def _acknowledge(db: Connection, drive: int, time: float) -> None:
     """With the counters of that time, or the earliest that are known."""
     history = {
@@ -64,5 +74,5 @@ def _acknowledge(db: Connection, drive: int, time: float) -> None:
     }
     watch = watched.load(db, drive)
     counters = {**(watch.counters if watch else {}), **history}
-    accepted = {name: counters[name] for name in CONDITION_COUNTERS if name in counters}
+    accepted = {name: counters[name] for name in ACKNOWLEDGED_COUNTERS if name in counters}
     events.add(db, drive, EventKind.ACKNOWLEDGEMENT, Witness.HOST, time=time, counters=accepted)

@@ -1,5 +1,6 @@
 """Storing all that one run of a collector has yielded."""
 
+import math
 from collections.abc import Sequence
 from sqlite3 import Connection
 
@@ -8,8 +9,9 @@ from driveward._model.observations import Checkpoint, Incident, Observation, Pol
 from driveward._store.database import announcing, writing_quietly
 from driveward._store.ingest import relayed
 from driveward._store.ingest.history import History
+from driveward._store.ingest.layouts import record_layouts
 from driveward._store.ingest.polls import record_polls
-from driveward._store.tables import arrays, checkpoints, incidents
+from driveward._store.tables import checkpoints, incidents
 
 
 def store_run(
@@ -20,6 +22,7 @@ def store_run(
     now: float,
     problem: str = "",
     simulated: bool = False,
+    longest_sleep: float = math.inf,
 ) -> None:
     """In one transaction, so that a checkpoint never parts from what it stands for."""
     history = History(each for each in seen if isinstance(each, Record))
@@ -31,7 +34,15 @@ def store_run(
             checkpoints.save(db, collector, marks[-1])
         with announcing(db):
             history.store(db, simulated=simulated)
-            record_polls(db, collector, polls, now=now, problem=problem, simulated=simulated)
+            record_polls(
+                db,
+                collector,
+                polls,
+                now=now,
+                problem=problem,
+                simulated=simulated,
+                longest_sleep=longest_sleep,
+            )
             relayed.record(db, [each for each in seen if isinstance(each, Relayed)], now)
-            arrays.record(db, collector, layouts, now=now, problem=problem, simulated=simulated)
+            record_layouts(db, collector, layouts, now=now, problem=problem, simulated=simulated)
             incidents.record(db, [each for each in seen if isinstance(each, Incident)], now)

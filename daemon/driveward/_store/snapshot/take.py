@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from driveward._model.counters import CONDITION_COUNTERS, COUNTER_METRICS
+from driveward._model.counters import ACKNOWLEDGED_COUNTERS, CONDITION_COUNTERS, COUNTER_METRICS
 from driveward._model.names import model_key
 from driveward._model.observations import DriveKind
 from driveward._model.snapshot import Conditions, Drives, Lifetimes, Roster, Snapshot
@@ -55,7 +55,9 @@ def _drives(fleet: Sequence[DriveStatus]) -> Drives:
         failed_at=_times(column(fleet, "failure")),
         counters=counters(column(fleet, "counters"), COUNTER_METRICS),
         acknowledged_at=_times(accepted),
-        acknowledged=counters([e.counters if e else nothing for e in accepted], CONDITION_COUNTERS),
+        acknowledged=counters(
+            [e.counters if e else nothing for e in accepted], ACKNOWLEDGED_COUNTERS
+        ),
     )
 
 

@@ -1,13 +1,8 @@
-"""ATA attributes: decoding their raw values, and the wear and spare blocks of SATA SSDs.
-
-smartctl gives ids 177, 232 and 233 their usual names even on drives that use them for something
-else, or leave them at 100 for life. So an attribute counts only for makes that are known to keep
-it. The names and families are those of smartmontools' drive database.
-"""
+"""ATA attributes: which of them mean what their names say, and decoding their raw values."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator, Mapping
+from typing import TypeAlias
 
 from driveward_plugins._formats.smartctl.document import NOTHING, Counter, Node
 
@@ -18,15 +13,19 @@ _COUNTS = {
     5: ("reallocated_sectors", "Realloc|Retired"),
     10: ("spin_retries", "Spin_Retry"),
     12: ("power_cycles", "Power_Cycle"),
-    187: ("reported_uncorrectable_errors", "Uncorr"),
+    187: ("reported_uncorrectable_errors", "Uncorr|Reported_UE"),
     188: ("command_timeouts", "Timeout"),
-    197: ("pending_sectors", "Pending"),
+    197: ("pending_sectors", "Pending_Sec"),
     198: ("offline_uncorrectable_sectors", "Uncorr"),
     199: ("crc_errors", "CRC"),
 }
 _SEAGATE_RATES = {1: ("read_errors", "Read_Error"), 7: ("seek_errors", "Seek_Error")}
-# The drives with a second name, such as `ST1000LM024 HN-M101MBB`, are Samsung's design.
-_SEAGATE = re.compile(r"ST\d+[A-Z]+\d*(?:-\w+)?")
+# Seagate also sells as Maxtor, and without a brand as `OOS`. `ST1000LM024 HN-M101MBB` and others
+# with a second such name are Samsung's design.
+_SEAGATE = re.compile(r"(?:MAXTOR STM|ST|OOS)\d+[A-Z](?!.* (?:HN-M|H[DM]\d))")
+# Sectors that wait to be read again are a hard drive's affair, so SSDs reuse these ids most freely.
+_OFTEN_REUSED = (197, 198)
+_DAMAGE = (5, 187, *_OFTEN_REUSED)
 _LOW_32_BITS = 2**32 - 1
 # Drives keep the others in 16 bits, and many keep something else in the words above.
 _WIDE = ("reallocated_sectors", "power_cycles", "crc_errors")
@@ -42,11 +41,13 @@ def named(attributes: Attributes, number: int, pattern: str) -> Node:
     return row if row and re.search(pattern, row["name"].text) else NOTHING
 
 
-def ata_counters(attributes: Attributes, model: str) -> Iterator[Counter]:
+def ata_counters(attributes: Attributes, model: str, *, guessed: bool) -> Iterator[Counter]:
+    """The names are `guessed` on an SSD that is not in smartctl's drive database."""
     for number, (name, pattern) in _COUNTS.items():
-        if raw := named(attributes, number, pattern)["raw"]:
-            yield from _with_original(name, _count(name, raw), raw)
-    if _SEAGATE.fullmatch(model) and named(attributes, 3, "Spin_Up"):
+        row = named(attributes, number, pattern)
+        if row["raw"] and not (guessed and _is_doubtful(number, row)):
+            yield from _with_original(name, _count(name, row["raw"]), row["raw"])
+    if _SEAGATE.match(model) and named(attributes, 3, "Spin_Up"):
         for number, (name, pattern) in _SEAGATE_RATES.items():
             raw = named(attributes, number, pattern)["raw"]
             if (packed := raw["value"].number) is not None:
@@ -55,6 +56,24 @@ def ata_counters(attributes: Attributes, model: str) -> Iterator[Counter]:
     flying = _leading(named(attributes, 240, "Head_Flying_Hours")["raw"])
     yield "head_flying_hours", None if flying is None else flying & _LOW_32_BITS
     yield from _temperatures(attributes)
+
+
+def guesses(attributes: Attributes) -> Iterator[str]:
+    """What to say of each sign of damage whose name is only smartctl's default."""
+    for number in _DAMAGE:
+        name, pattern = _COUNTS[number]
+        row = named(attributes, number, pattern)
+        if count := _count(name, row["raw"]):
+            counted = "not counted" if _is_doubtful(number, row) else "counted"
+            yield (
+                f"the name {row['name'].text} for attribute {number} is a guess, since smartctl "
+                f"does not know this SSD; its value of {count:,} is {counted} as damage"
+            )
+
+
+def _is_doubtful(number: int, row: Node) -> bool:
+    """A drive that lowers the normalised value does mean something bad by it."""
+    return number in _OFTEN_REUSED and (row["value"].number or 100) >= 100
 
 
 def attribute_hours(attributes: Attributes) -> float | None:
@@ -93,85 +112,3 @@ def _temperatures(attributes: Attributes) -> Iterator[Counter]:
                 yield "temperature_min_celsius", int(extremes[1])
                 yield "temperature_max_celsius", int(extremes[2])
             return
-
-
-_ANY = ""
-
-
-def _left_in_value(row: Node) -> float | None:
-    return _used(row["value"].number)
-
-
-def _left_in_raw(row: Node) -> float | None:
-    return _used(row["raw"]["value"].number)
-
-
-def _left_in_both(row: Node) -> float | None:
-    return _left_in_value(row) if row["value"].number == row["raw"]["value"].number else None
-
-
-def _left_in_wrapping_value(row: Node) -> float | None:
-    """Past its rated life the value goes on down from 255, while the raw value counts up."""
-    value, raw = row["value"].number, row["raw"]["value"].number
-    return raw if value is not None and raw == (100 - value) % 256 else _used(value)
-
-
-def _used(percent_left: float | None) -> float | None:
-    return 100 - percent_left if percent_left is not None and 0 <= percent_left <= 100 else None
-
-
-class _Gauge(NamedTuple):
-    make: str
-    number: int
-    name: str
-    percent_used: Callable[[Node], float | None]
-
-
-_WEAR = (
-    _Gauge("samsung", 177, "Wear_Leveling_Count", _left_in_value),
-    _Gauge("intel|solidigm", 233, "Media_Wearout_Indicator", _left_in_value),
-    _Gauge(
-        r"crucial|micron|\bCT\d+[BM]X",
-        202,
-        "Percent_Lifetime_(Remain|Used)",
-        _left_in_wrapping_value,
-    ),
-    _Gauge("phison", 231, "SSD_Life_Left", _left_in_raw),
-    _Gauge("sandforce|nytro", 231, "SSD_Life_Left", _left_in_value),
-    _Gauge(_ANY, 169, "Remaining_Lifetime_Perc", _left_in_raw),
-    _Gauge(_ANY, 231, "SSD_Life_Left", _left_in_both),
-    _Gauge(_ANY, 245, "Life_Remaining", _left_in_both),
-)
-_SPARE = (
-    _Gauge("samsung", 179, "Used_Rsvd_Blk_Cnt_Tot", _left_in_value),
-    _Gauge("intel|solidigm", 232, "Available_Reservd_Space", _left_in_value),
-)
-
-
-def wear_counters(attributes: Attributes, document: Node) -> Iterator[Counter]:
-    """The attribute comes before the standard statistic, since every kind of report has it."""
-    make = f"{document['model_family'].text} {document['model_name'].text}"
-
-    def read(gauges: tuple[_Gauge, ...]) -> tuple[float | None, Node]:
-        for gauge in gauges:
-            row = named(attributes, gauge.number, gauge.name)
-            if row and re.search(gauge.make, make, re.IGNORECASE):
-                return gauge.percent_used(row), row
-        return None, NOTHING
-
-    worn, _ = read(_WEAR)
-    if (worn := _endurance_statistic(document) if worn is None else worn) is not None:
-        yield "wear_used_ratio", worn / 100
-    used, row = read(_SPARE)
-    if used is not None:
-        yield "spare_available_ratio", (100 - used) / 100
-        if (threshold := row["thresh"].number) is not None:
-            yield "spare_threshold_ratio", threshold / 100
-
-
-def _endurance_statistic(document: Node) -> float | None:
-    for page in document["ata_device_statistics"]["pages"]:
-        for row in page["table"]:
-            if row["name"].text == "Percentage Used Endurance Indicator":
-                return row["value"].number
-    return None

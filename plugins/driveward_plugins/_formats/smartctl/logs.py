@@ -1,13 +1,15 @@
 """The drive's own logs of errors and of self-tests."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from driveward_plugins._formats.smartctl.document import Counter, Node
 
 _PASSED = ("Completed", "Completed without error")
-_FAILED = re.compile(r"^(?:Completed[:,]|Failed|Fatal)")
+_FAILED = re.compile(r"^(?:Completed[:,]|Failed|Fatal|Unknown error)")
+_EXTENDED = re.compile(r"^Extended|\blong$")
 _SCSI_LOG_LENGTH = 20
 
 
@@ -20,29 +22,44 @@ class _SelfTest(NamedTuple):
     def failed(self) -> bool:
         return _FAILED.match(self.result) is not None
 
+    @property
+    def read_all_and_passed(self) -> bool:
+        return self.result in _PASSED and _EXTENDED.search(self.name) is not None
+
 
 def log_counters(document: Node) -> Iterator[Counter]:
     for log in ("summary", "extended"):
         yield "error_log_entries", document["ata_smart_error_log"][log]["count"].number
     nvme = document["nvme_smart_health_information_log"]
     yield "error_log_entries", nvme["num_err_log_entries"].number
-    if latest := _latest_self_test(document):
-        yield "self_test_failed", latest.failed
+    if tests := _ended_self_tests(document):
+        yield "self_test_failed", _standing_failure(tests) is not None
 
 
 def self_test_reasons(document: Node) -> list[str]:
     """One unreadable sector fails a self-test, so this is a warning and not a verdict."""
-    test = _latest_self_test(document)
-    if not test or not test.failed:
+    if not (test := _standing_failure(tests := _ended_self_tests(document))):
         return []
     when = "" if test.hours is None else f", logged at hour {test.hours:,.0f}"
-    return [f"its latest self-test failed ({test.name}{when}): {test.result}"]
+    failed = f"self-test failed ({test.name}{when}): {test.result}"
+    if test is tests[0]:
+        return [f"its latest {failed}"]
+    return [f"a {failed}; no extended test has passed since"]
 
 
-def _latest_self_test(document: Node) -> _SelfTest | None:
+def has_passed_extended_test(document: Node) -> bool:
+    return any(test.read_all_and_passed for test in _self_tests(document))
+
+
+def _standing_failure(tests: Iterable[_SelfTest]) -> _SelfTest | None:
+    """A short test does not reach most sectors, so only an extended one outdates a failure."""
+    recent = takewhile(lambda test: not test.read_all_and_passed, tests)
+    return next((test for test in recent if test.failed), None)
+
+
+def _ended_self_tests(document: Node) -> list[_SelfTest]:
     """One that was aborted or still runs says nothing, and hides no earlier result."""
-    ended = (test for test in _self_tests(document) if test.failed or test.result in _PASSED)
-    return next(ended, None)
+    return [test for test in _self_tests(document) if test.failed or test.result in _PASSED]
 
 
 def _self_tests(document: Node) -> Iterator[_SelfTest]:

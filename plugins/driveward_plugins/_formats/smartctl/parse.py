@@ -3,16 +3,25 @@
 import re
 
 from driveward.plugin import Drive, DriveKind, NoReading, Reading
-from driveward_plugins._formats.smartctl.attributes import attribute_hours, read_attributes
+from driveward_plugins._formats.smartctl.attributes import (
+    Attributes,
+    attribute_hours,
+    guesses,
+    read_attributes,
+)
 from driveward_plugins._formats.smartctl.document import Node, messages
 from driveward_plugins._formats.smartctl.logs import self_test_reasons
-from driveward_plugins._formats.smartctl.protocols import counters, verdict
+from driveward_plugins._formats.smartctl.protocols import counters, is_unknown_ssd
+from driveward_plugins._formats.smartctl.thresholds import threshold_reasons
+from driveward_plugins._formats.smartctl.verdict import verdict
 
 ASLEEP_STATUS = 3
 """Asked for with `-n standby,3`. The default, 2, also means that the device cannot be opened."""
 
 _DISK_FAILING_BIT = 0x08
 _LOW_POWER = re.compile(r"Device is in .+ mode")
+# smartctl says this whenever its question for the power mode fails, as it does on a dead drive.
+_NO_ANSWER = re.compile(r"Device is in SLEEP mode")
 _SPINNING_ATTRIBUTES = re.compile("Spin_Up_Time|Spin_Retry_Count|Seek_Error_Rate")
 _SOLID_ATTRIBUTES = re.compile("Wear|SSD|Erase|Program_Fail")
 
@@ -25,12 +34,14 @@ def parse(document: Node, status: int, *, device: str, location: str = "") -> Re
             device=device, location=location, reason=reason, asleep=asleep, drive=drive
         )
 
-    passed, reasons = verdict(document)
-    drive = _drive(document)
-    found = counters(document, drive.kind if drive else DriveKind.UNKNOWN)
+    drive, attributes = _drive(document), read_attributes(document)
+    found = counters(document, attributes, drive.kind if drive else DriveKind.UNKNOWN)
+    passed, reasons = verdict(document, found)
 
     stated = document["smart_status"]["passed"].flag is not None
     if not stated and not found.keys() - {"temperature_celsius"}:
+        if any(map(_NO_ANSWER.search, messages(document))):
+            return unread("it did not answer when asked for its power mode; smartctl says SLEEP")
         if status == ASLEEP_STATUS or any(map(_LOW_POWER.search, messages(document))):
             return unread("it is in standby, and was left asleep", asleep=True)
         return unread(_why_nothing(document, status), drive=drive)
@@ -40,13 +51,16 @@ def parse(document: Node, status: int, *, device: str, location: str = "") -> Re
         passed, reasons = False, []
     if found.get("self_test_failed"):
         reasons += self_test_reasons(document)
+    if passed is not False:
+        reasons += threshold_reasons(attributes, document)
+        reasons += guesses(attributes) if is_unknown_ssd(document, drive.kind) else ()
     return Reading(
         device=device,
         location=location,
         drive=drive,
         health_passed=passed,
         reasons=tuple(reasons),
-        power_on_hours=_power_on_hours(document),
+        power_on_hours=_power_on_hours(document, attributes),
         counters=found,
     )
 
@@ -97,7 +111,7 @@ def _kind(document: Node) -> DriveKind:
     return DriveKind.HDD if _SPINNING_ATTRIBUTES.search(names) else DriveKind.UNKNOWN
 
 
-def _power_on_hours(document: Node) -> float | None:
+def _power_on_hours(document: Node, attributes: Attributes) -> float | None:
     """`power_on_time` is already converted, but smartctl leaves it out for some packed values.
 
     Under `-x` it comes from the device statistics, which can disagree with what a poll reads.
@@ -107,5 +121,5 @@ def _power_on_hours(document: Node) -> float | None:
     stated = None if hours is None else hours + (time["minutes"].number or 0) / 60
     if stated is not None and not document["ata_device_statistics"]:
         return stated
-    counted = attribute_hours(read_attributes(document))
+    counted = attribute_hours(attributes)
     return stated if counted is None else counted

@@ -8,7 +8,7 @@ from driveward_plugins._formats.smartctl.report import SELF_TEST, Report
 
 # `-x` prints the brief form, with letters for flags and without the columns TYPE and UPDATED.
 _ATTRIBUTE = re.compile(
-    r"(?P<id>\d+) (?P<name>\S+) (?:0x[0-9a-f]{4}|[-POSRCK+]{2,7})"
+    r"(?P<id>\d+) (?P<name>\S+) (?P<flags>0x[0-9a-f]{4}|[-POSRCK+]{2,7})"
     r" (?P<value>\d+|-+) (?P<worst>\d+|-+) (?P<thresh>\d+|-+)"
     r"(?: (?:Pre-fail|Old_age) (?:Always|Offline))?"
     r" (?P<failed>-|\?|NOW|FAILING_NOW|Past|In_the_past) (?P<raw>[-\d].*)"
@@ -46,6 +46,9 @@ def ata_sections(report: Report) -> dict[str, Any]:
     stated = {statistic["name"]: statistic["value"] for statistic in statistics}
     return {
         "device": {"protocol": "ATA"},
+        "in_smartctl_database": {"In": True, "No": False}.get(
+            (report.field("Device is") or "")[:2]
+        ),
         "wwn": dict(zip(("naa", "oui", "id"), parts, strict=False)),
         "ata_smart_attributes": {"table": table},
         "ata_device_statistics": {"pages": [{"table": statistics}]},
@@ -79,8 +82,9 @@ def _attributes(report: Report) -> list[dict[str, Any]]:
         if not (row := _ATTRIBUTE.fullmatch(line.string)):
             raise GarbledError(f"has an attribute that is cut or wrapped: {line.string[:80]!r}")
         cells = row.groupdict()
-        number = int(cells.pop("id"))
-        table[number] = attribute_row(number, **cells)
+        number, flags = int(cells.pop("id")), cells.pop("flags")
+        prefailure = bool(int(flags, 16) & 1) if flags.startswith("0x") else flags[0] == "P"
+        table[number] = attribute_row(number, **cells) | {"flags": {"prefailure": prefailure}}
     return list(table.values())
 
 

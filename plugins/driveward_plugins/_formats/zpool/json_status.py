@@ -1,17 +1,17 @@
 """`zpool status -j`, of OpenZFS 2.3 and later."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from driveward.plugin import Array
-from driveward_plugins._formats.zpool.pool import (
+from driveward_plugins._formats.zpool.pool import as_array, unreadable
+from driveward_plugins._formats.zpool.tree import (
     DATA,
     Pool,
     Vdev,
-    as_array,
+    amount,
     check_depth,
-    unreadable,
+    says_suspended,
 )
 
 _SECTIONS = {"special": "special", "dedup": "dedup", "logs": "logs", "l2cache": "cache"}
@@ -35,6 +35,8 @@ def read_status_json(document: Mapping[str, Any]) -> Iterator[Array]:
 def _pool(name: str, pool: Mapping[str, Any]) -> Pool:
     stats = pool.get("scan_stats", {})
     scan = stats.get("function", "").lower() if stats.get("state") == "SCANNING" else ""
+    if any(each["state"] == "ACTIVE" for each in stats.get("rebuild_stats", {}).values()):
+        scan = "resilver"
     vdevs: dict[str, list[Vdev]] = {}
     listed = {DATA: pool["vdevs"][name].get("vdevs", {}), "spares": pool.get("spares", {})}
     for role, nodes in (listed | {r: pool.get(key, {}) for key, r in _SECTIONS.items()}).items():
@@ -43,14 +45,19 @@ def _pool(name: str, pool: Mapping[str, Any]) -> Pool:
             vdev = _vdev(node, resilvering=scan == "resilver")
             if all(vdev.name != other.name for other in vdevs.setdefault(its_role, [])):
                 vdevs[its_role].append(vdev)
-    total = _bytes(stats.get("to_examine", 0)) - _bytes(stats.get("skipped", 0))
+    issued, found, skipped = (
+        amount(stats.get(k)) or 0 for k in ("issued", "to_examine", "skipped")
+    )
     return Pool(
         name=name,
         state=pool["state"],
         vdevs=vdevs,
         scan=scan,
-        progress=_bytes(stats.get("issued", 0)) / total if total > 0 else None,
-        has_errors=str(pool.get("error_count", 0)) != "0",
+        progress=issued / (found - skipped) if found > skipped else None,
+        is_suspended=says_suspended(pool.get("status", "")),
+        data_errors=amount(pool.get("error_count")),
+        scrub_errors=amount(stats.get("errors")),
+        repaired_bytes=amount(stats.get("processed")) if stats.get("function") == "SCRUB" else None,
     )
 
 
@@ -63,12 +70,12 @@ def _vdev(node: Mapping[str, Any], *, resilvering: bool, level: int = 1) -> Vdev
     state = node.get("state", "ONLINE")
     if state == "FAULTED" and ("was" in node or node.get("aux") == "CORRUPT_DATA"):
         state = "UNAVAIL"
-    written = _bytes(node.get("scan_processed", 0)) or "resilver_deferred" in node
-    name = node.get("was") or node.get("path") or node["name"]
-    return Vdev(node["name"] if children else name, state, resilvering and bool(written), children)
-
-
-def _bytes(size: object) -> float:
-    """Sizes are text with a unit, unless `--json-int` was given."""
-    found = re.fullmatch(r"([\d.]+)([KMGTPE]?)B?", str(size))
-    return float(found[1]) * 1024.0 ** " KMGTPE".index(found[2] or " ") if found else 0.0
+    written = resilvering and amount(node.get("scan_processed"))
+    return Vdev(
+        node["name"] if children or "was" in node else node.get("path") or node["name"],
+        state,
+        resilver="written" if written else "deferred" if "resilver_deferred" in node else "",
+        errors=tuple(amount(node.get(f"{kind}_errors")) for kind in ("read", "write", "checksum")),
+        was=node.get("was", ""),
+        children=children,
+    )

@@ -12,10 +12,14 @@ from typing import NamedTuple
 
 from driveward.plugin import Incident
 
-_DISK = r"sd[a-z]+|nvme\d+n\d+"
+_DISK = r"sd[a-z]+|nvme\d+(?:c\d+)?n\d+"
+# With native multipath, a request fails on one path to a namespace: `nvme0c1n1` leads to `nvme0n1`.
+_NVME_PATH = re.compile(r"c\d+(?=n\d+$)")
 _ADDRESS = r"\d+:\d+:\d+:\d+"
 # Only the block layer's line counts for a failed request: the drivers' lines tell of the same one.
-_REQUEST = re.compile(rf"(I/O|critical medium|critical target|timeout) error, dev ({_DISK})\b")
+_REQUEST = re.compile(rf"(?<!\S)(\S+) error, dev ({_DISK})\b")
+# By the last word of the error's name in the kernel's table, to which new names keep coming.
+_REQUEST_KINDS = {"medium": "medium_error", "supported": "unsupported_request"}
 _MEDIUM = re.compile(r"\[(sd[a-z]+)\].*Sense Key : Medium Error")
 _OTHERS = {
     "link_reset": re.compile(
@@ -24,6 +28,10 @@ _OTHERS = {
     "timeout": re.compile(
         rf"nvme (nvme\d+): I/O .*\btimeout\b|sd ({_ADDRESS}): attempting task abort"
         r"|(?s:(ata\d+)\.\d+: .*Emask 0x\w+ \(timeout\))"
+    ),
+    "dropout": re.compile(
+        r"nvme (nvme\d+): (?:Removing after probe|Disabling device after reset) failure"
+        rf"|(ata\d+)\.\d+: (?:disable device|disabled$)|sd ({_ADDRESS}): Device offlined"
     ),
 }
 _FOUND = re.compile(rf"scsi ({_ADDRESS}): Direct-Access")
@@ -88,8 +96,8 @@ class Ledger:
         if medium := _MEDIUM.search(message):
             self.bad_medium = medium[1]
         elif request := _REQUEST.search(message):
-            is_medium = "medium" in request[1] or self.bad_medium == request[2]
-            self._add(request[2], "medium_error" if is_medium else "io_error", time)
+            error = "medium" if self.bad_medium == request[2] else request[1]
+            self._add(_NVME_PATH.sub("", request[2]), _REQUEST_KINDS.get(error, "io_error"), time)
             self.bad_medium = ""
         else:
             for kind, pattern in _OTHERS.items():

@@ -39,13 +39,34 @@ class MdCollector(Collector):
 
 def read_details(sys_root: Path) -> dict[str, Details]:
     """Files come and go while they are read. What is missing is left to mdstat."""
-    found = {}
-    for folder in (sys_root / "block").glob("md*/md"):
-        states, places = {}, {}
-        for member in folder.glob("dev-*"):
-            name = member.name.removeprefix("dev-")
-            with suppress(OSError, ValueError):
-                states[name] = (member / "state").read_text().strip().split(",")
-                places[name] = int((member / "slot").read_text())
-        found[folder.parent.name] = Details(states, places)
-    return found
+    return {folder.parent.name: _details(folder) for folder in (sys_root / "block").glob("md*/md")}
+
+
+def _details(folder: Path) -> Details:
+    members = {path.name.removeprefix("dev-"): path for path in folder.glob("dev-*")}
+
+    def of_members(file: str) -> dict[str, str]:
+        return {name: text for name, path in members.items() if (text := _read(path / file))}
+
+    def numbers(file: str) -> dict[str, int]:
+        return {name: int(text) for name, text in of_members(file).items() if _is_count(text)}
+
+    # A first sync or a rebuild also counts mismatches, of which there are then many.
+    mismatches = _read(folder / "mismatch_cnt")
+    is_scrub = _read(folder / "last_sync_action") in ("check", "repair", "none", "")
+    return Details(
+        states={name: text.split(",") for name, text in of_members("state").items()},
+        places=numbers("slot"),
+        errors=numbers("errors"),
+        mismatched_sectors=int(mismatches) if is_scrub and _is_count(mismatches) else None,
+    )
+
+
+def _read(file: Path) -> str:
+    with suppress(OSError, ValueError):
+        return file.read_text().strip()
+    return ""
+
+
+def _is_count(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 19

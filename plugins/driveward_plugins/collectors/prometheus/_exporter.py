@@ -30,8 +30,8 @@ _PATHS = {
 }
 _ATTRIBUTE, _TEMPERATURE = "smartctl_device_attribute", "smartctl_device_temperature"
 _STATUS, _AGE = "smartctl_device_smart_status", "smartctl_device_power_on_seconds"
-# Those for damage, and those in which one vendor or another keeps an SSD's wear.
-_WANTED = "5|10|169|17[0-9]|18[078]|19[789]|202|209|23[0-3]|245|248"
+# Those for damage and helium, and those in which one vendor or another keeps an SSD's wear.
+_WANTED = "5|10|2[234]|169|17[0-9]|18[078]|19[789]|202|209|23[0-3]|245|248"
 _INFO_LABELS = (
     *("interface", "protocol", "model_family", "model_name", "serial_number", "form_factor"),
     *("ata_additional_product_id", "firmware_version", "ata_version", "sata_version"),
@@ -53,11 +53,14 @@ def _document(info: Labels, samples: Sequence[Sample]) -> dict[str, Any]:
     document: dict[str, Any] = text | {
         "model_name": model,
         "device": {"protocol": text["protocol"]},
+        "in_smartctl_database": text["model_family"] not in ("", "unknown"),
     }
-    attributes: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+    attributes: dict[tuple[str, ...], dict[str, float]] = defaultdict(dict)
     for name, labels, value in samples:
         if name == _ATTRIBUTE:
-            key = (labels.get("attribute_id", ""), labels.get("attribute_name", ""))
+            key = tuple(
+                labels.get(f"attribute_{part}", "") for part in ("id", "name", "flags_long")
+            )
             attributes[key][labels.get("attribute_value_type", "")] = value
         elif name == _STATUS:
             document["smart_status"] = {"passed": bool(value)}
@@ -71,7 +74,7 @@ def _document(info: Labels, samples: Sequence[Sample]) -> dict[str, Any]:
             for parent in parents:
                 node = node.setdefault(parent, {})
             node[field] = value
-    table = [_attribute(*key, values) for key, values in attributes.items()]
+    table = [_attribute(key, values) for key, values in attributes.items()]
     document["ata_smart_attributes"] = {"table": table}
     if text["protocol"] != "NVMe":  # Some releases export zeros for what a drive does not have.
         document.pop(_NVME_LOG, None)
@@ -81,14 +84,16 @@ def _document(info: Labels, samples: Sequence[Sample]) -> dict[str, Any]:
     return document
 
 
-def _attribute(number: str, name: str, values: dict[str, float]) -> dict[str, Any]:
+def _attribute(key: tuple[str, ...], values: dict[str, float]) -> dict[str, Any]:
     """Raw values come packed. smartctl itself takes the lowest word of attribute 5."""
+    number, name, flags = key
     raw = int(values["raw"]) if "raw" in values else None
     low = None if raw is None else raw % 2 ** (16 if number == "5" else 48)
     failing = 0 < values.get("value", 0) <= values.get("thresh", 0)
     return values | {
         "id": int(number) if re.fullmatch(r"[0-9]{1,3}", number) else None,
         "name": name,
+        "flags": {"prefailure": "prefailure" in flags},
         "when_failed": "now" if failing else "",
         "raw": {"value": raw, "string": "" if low is None else str(low)},
     }

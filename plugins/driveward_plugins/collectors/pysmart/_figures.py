@@ -122,5 +122,6 @@ def _overlay(under: Any, over: Any) -> Any:
     if isinstance(under, dict) and isinstance(over, dict):
         return under | {key: _overlay(under.get(key), value) for key, value in over.items()}
     if isinstance(under, list) and isinstance(over, list):
-        return list({row["id"]: row for row in under + over}.values())
+        rows = {row["id"]: row for row in under}
+        return list((rows | {row["id"]: rows.get(row["id"], {}) | row for row in over}).values())
     return under if over is None else over

@@ -1,3 +1,4 @@
+import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -11,6 +12,7 @@ from driveward_plugins._formats.smartctl.document import (
 )
 from driveward_plugins._formats.smartctl.text import scan_document
 from driveward_plugins._host.smartctl_discovery import Device, PollSettings, read_scan
+from driveward_plugins._host.smartctl_memory import PollMemory
 from driveward_plugins._host.smartctl_poller import Poller
 from driveward_plugins.collectors.pysmart._figures import PySmart, read_report
 
@@ -25,7 +27,8 @@ class PySmartCollector(Collector):
 
     def __init__(self, settings: PollSettings) -> None:
         super().__init__(settings)
-        self._poller = Poller(settings, "pysmart")
+        # Releases before 6.6 take no exit status here. Their message tells sleep from a fault.
+        self._poller = Poller(settings, "pysmart", "standby")
         self._scanned: list[Device] = []
 
     def collect(self) -> Iterator[Observation]:
@@ -35,10 +38,10 @@ class PySmartCollector(Collector):
             )
         read = partial(read_report, PySmart())
         scan_problem = self._scan()
-        # Releases before 6.6 take no exit status here. Their message tells sleep from a fault.
-        standby = () if self.settings.wake else ("-n", "standby")
-        for answer in self._poller.poll(self._scanned, _REPORT + standby, read):
+        memory = PollMemory(self.checkpoint, time.time())
+        for answer in self._poller.poll(self._scanned, _REPORT, read, memory):
             yield answer.poll
+        yield from memory.changes()
         if scan_problem:
             raise PluginError(f"`smartctl --scan` {scan_problem}")
 

@@ -1,9 +1,11 @@
+import time
 from collections.abc import Iterator
 
 from driveward.plugin import Collector, Observation, PluginError, Series, UnavailableError
 from driveward_plugins._formats.smartctl.document import GarbledError, NoJsonError, read_document
 from driveward_plugins._formats.smartctl.parse import ASLEEP_STATUS
 from driveward_plugins._host.smartctl_discovery import Device, PollSettings, read_scan
+from driveward_plugins._host.smartctl_memory import PollMemory
 from driveward_plugins._host.smartctl_poller import Poller
 from driveward_plugins.collectors.smartctl._exporter import METRICS, Exporter
 
@@ -23,18 +25,18 @@ class SmartctlCollector(Collector):
 
     def __init__(self, settings: SmartctlSettings) -> None:
         super().__init__(settings)
-        self._poller = Poller(settings, "smartctl")
+        self._poller = Poller(settings, "smartctl", f"standby,{ASLEEP_STATUS}")
         self._exporter = Exporter()
         self._scanned: list[Device] = []
 
     def collect(self) -> Iterator[Observation | Series]:
         scan_problem = self._scan()
-        standby = () if self.settings.wake else ("-n", f"standby,{ASLEEP_STATUS}")
-        answers = []
-        for answer in self._poller.poll(self._scanned, _REPORT + standby, read_document):
+        answers, memory = [], PollMemory(self.checkpoint, time.time())
+        for answer in self._poller.poll(self._scanned, _REPORT, read_document, memory):
             yield answer.poll
             if self.settings.exporter_metrics:
                 answers.append(answer)
+        yield from memory.changes()
         if self.settings.exporter_metrics:
             yield from self._exporter.series(answers)
         if scan_problem:

@@ -7,9 +7,10 @@ from dataclasses import asdict, dataclass
 
 import click
 
-from driveward.plugin import Array, ArrayState, Context, InputError
+from driveward.plugin import Array, ArrayState, Context, InputError, Member
 from driveward_plugins._formats.mdstat import is_mdstat, read_mdstat
-from driveward_plugins._formats.storcli import read_groups, read_replies
+from driveward_plugins._formats.storcli.groups import read_groups
+from driveward_plugins._formats.storcli.replies import read_replies
 from driveward_plugins._formats.zpool.json_status import is_status_json, read_status_json
 from driveward_plugins._formats.zpool.text_status import is_status_text, read_status_text
 from driveward_plugins.commands.inspect._format import Format, Result
@@ -26,8 +27,9 @@ class _SavedArray:
             "array": array.name,
             **{
                 key: getattr(array, key)
-                for key in ("kind", *derived, "activity", "progress", "note")
+                for key in ("kind", *derived, "activity", "progress", "note", "data_errors")
             },
+            **array.scrub_findings,
             "stripes": [asdict(stripe) for stripe in array.stripes],
             "others": [asdict(member) for member in array.others],
         }
@@ -35,17 +37,29 @@ class _SavedArray:
     def show(self, context: Context) -> None:
         array, left = self.array, self.array.redundancy_left
         share = "" if array.progress is None else f" at {array.progress:.1%}"
+        counts = {
+            "data_errors": array.data_errors,
+            **array.scrub_findings,
+            "slots_never_filled": sum(stripe.reserved for stripe in array.stripes),
+        }
         facts = {
             "Array": f"{array.name} ({' '.join(filter(None, [array.kind, array.level]))})",
             "State": array.state + (f": {array.note}" if array.note else ""),
             "Can lose": "" if left is None else f"{left} more",
             "Busy with": array.activity + share,
+            **{name.replace("_", " ").capitalize(): f"{n:,}" for name, n in counts.items() if n},
         }
         context.table(["", ""], (fact for fact in facts.items() if fact[1]))
         groups = [*((s.name, s.members) for s in array.stripes), ("-", array.others)]
-        if rows := [[name, m.name, m.state] for name, members in groups for m in members]:
+        if rows := [
+            [name, m.name, m.state, _errors(m)] for name, members in groups for m in members
+        ]:
             click.echo()
-            context.table(["STRIPE", "MEMBER", "STATE"], rows)
+            context.table(["STRIPE", "MEMBER", "STATE", "ERRORS"], rows)
+
+
+def _errors(member: Member) -> str:
+    return ", ".join(f"{count:,} {kind}" for kind, count in member.errors.items() if count) or "-"
 
 
 class _NoArray:

@@ -18,6 +18,7 @@ from driveward_plugins._formats.smartctl.document import (
 from driveward_plugins._formats.smartctl.parse import parse
 from driveward_plugins._formats.smartctl.report import has_report, split_reports
 from driveward_plugins._formats.smartctl.text import as_document, scan_document
+from driveward_plugins._formats.smartctl.thresholds import LOW_HELIUM, NEAR_MARGIN
 from driveward_plugins._host.smartctl_discovery import Device, read_scan
 from driveward_plugins.commands.inspect._format import Format, Result
 
@@ -106,7 +107,12 @@ class SavedDrive:
         """None where the drive has failed already, or has a fault that the model does not weigh."""
         counters = self.reading.counters
         unweighed = counters.get("self_test_failed") or counters.get("wear_used_ratio", 0) >= 1
-        unweighed = unweighed or self._is_short_of_spare_blocks
+        unweighed = (
+            unweighed
+            or self._is_short_of_spare_blocks
+            or counters.get("helium_level_ratio", 1) <= LOW_HELIUM
+            or counters.get("prefailure_margin_ratio", 1) <= NEAR_MARGIN
+        )
         if self.reading.health_passed is False or unweighed or self._age_hours is None:
             return None
         from driveward_plugins.commands.inspect._risk import first_risk
