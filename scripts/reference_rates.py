@@ -3,7 +3,7 @@
     python scripts/reference_rates.py FOLDER SSD_TOTALS.csv \\
         > plugins/driveward_plugins/_forecasting/reference.json
 
-backblaze.py says what FOLDER holds, and docs/lifetimes.md gives the method.
+backblaze.py says what FOLDER holds, and benchmarks/README.md gives the method.
 """
 
 import json

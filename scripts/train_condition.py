@@ -3,7 +3,8 @@
     python scripts/train_condition.py FOLDER \\
         > plugins/driveward_plugins/_forecasting/coefficients.json
 
-backblaze.py says what FOLDER holds, and docs/risk.md gives the method. It takes some minutes,
+backblaze.py says what FOLDER holds, and benchmarks/README.md gives the method.
+It takes some minutes,
 because the intervals come from training it again without each large model and cohort.
 """
 

@@ -13,6 +13,10 @@ FILES = [p for p in (ROOT / "daemon").rglob("*") if p.suffix in (".py", ".js", "
 # Plain words, where they mean something other than the plugin of that name.
 HOMONYMS = {
     ("demo", "main.py"): "the command",
+    ("alerts", "main.py"): "the command",
+    ("alerts", "alerts.py"): "the command",
+    ("alerts", "api.py"): "the API's key",
+    ("replacement", "actions.js"): "the kind of event",
     ("replacement", "status.py"): "the kind of event",
     ("replacement", "imported.py"): "the kind of event",
     ("replacement", "record.py"): "the kind of event",
@@ -20,7 +24,7 @@ HOMONYMS = {
     ("spares", "views.py"): "an array's hot spares",
     ("spares", "plan.js"): "the API's table, whichever plugin gives it",
     ("residual_life", "drives.py"): "the API's key",
-    ("residual_life", "views.py"): "the API's key",
+    ("residual_life", "drive_view.py"): "the API's key",
     ("residual_life", "figures.py"): "the API's key",
 }
 

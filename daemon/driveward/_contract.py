@@ -143,9 +143,13 @@ class Notifier(Plugin, ABC):
     checkpoint: str = ""
     """Its memory of what it has sent. What a run leaves here, even one that raises, is stored."""
 
+    silenced: Sequence[Alert] = ()
+    """The alerts that still hold, but that someone has acknowledged or snoozed."""
+
     @abstractmethod
     def notify(self, alerts: Sequence[Alert]) -> None:
-        """Take all the alerts that fire now. One that is no longer among them has resolved.
+        """Take all the alerts that fire now. One that is no longer among them has resolved,
+        unless it is `silenced`.
 
         If it raises, it is called again within seconds, and then at growing intervals.
         """

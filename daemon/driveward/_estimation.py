@@ -113,4 +113,5 @@ def _plain(alert: Alert) -> Alert:
         labels={str(key): printable(str(value)) for key, value in alert.labels.items()},
         summary=printable(str(alert.summary)),
         runbook=printable(str(alert.runbook)),
+        level=int(alert.level),
     )

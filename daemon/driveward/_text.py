@@ -65,6 +65,18 @@ def format_chance(probability: float, *, rough: bool = False) -> str:
     return f"{percent:.0f}%" if percent >= 9.95 or percent == 0 else f"{percent:#.2g}%"
 
 
+def format_odds(probability: float) -> str:
+    """As "1 in 5,000" where a percentage would be mostly zeros."""
+    if probability >= 0.01:
+        return format_chance(probability)
+    if probability < 1e-12:
+        return "under 1 in a trillion"
+    odds = float(f"{1 / probability:.2g}")
+    units = ((" trillion", 1e12), (" billion", 1e9), (" million", 1e6), ("", 1))
+    word, size = next(unit for unit in units if odds >= unit[1])
+    return f"1 in {odds / size:,g}{word}"
+
+
 class Texts(dict[object, str]):
     """Each value is made printable once, and all that name it then share that text."""
 

@@ -1,6 +1,6 @@
 """All that a plugin needs of driveward, and all of the core that is public.
 
-See docs/plugins.md. Importing this module loads neither numpy nor scipy.
+See docs/reference/plugins.md. Importing this module loads neither numpy nor scipy.
 """
 
 from driveward._cli.command import command, parse_hours
@@ -27,6 +27,7 @@ from driveward._model.findings import Findings, Metric, Series
 from driveward._model.imported import DriveDays, PastEvent, Source, Spelling
 from driveward._model.names import is_stock_serial, model_key
 from driveward._model.observations import (
+    Attribute,
     Checkpoint,
     Drive,
     DriveKind,
@@ -38,6 +39,7 @@ from driveward._model.observations import (
     PastReading,
     Reading,
     Relayed,
+    SelfTest,
 )
 from driveward._model.snapshot import (
     Conditions,
@@ -58,6 +60,7 @@ __all__ = [
     "Array",
     "ArrayLosses",
     "ArrayState",
+    "Attribute",
     "Checkpoint",
     "Collector",
     "CollectorSettings",
@@ -98,6 +101,7 @@ __all__ = [
     "Roster",
     "RuleSet",
     "SecretFile",
+    "SelfTest",
     "Series",
     "Settings",
     "Snapshot",

@@ -31,6 +31,7 @@ tests:
               description: >-
                 The drive says so itself, or its failure was recorded. Check its array, replace it,
                 and run `driveward record replacement D1`.
+              slot: unknown
               runbook: docs/alerts.md#drivewarddrivefailing
       - {alertname: DrivewardDriveFailing, eval_time: 12m, exp_alerts: *failing}
       - {alertname: DrivewardDriveFailing, eval_time: 16m}
@@ -53,6 +54,7 @@ tests:
             exp_annotations:
               summary: Replace drive D1 on nas by 1970-01-15.
               description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
               runbook: docs/alerts.md#drivewardreplacementdue
       - alertname: DrivewardReplacementDue
         eval_time: 150m
@@ -61,6 +63,7 @@ tests:
             exp_annotations:
               summary: Replace drive D1 on nas by 1970-01-01.
               description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
               runbook: docs/alerts.md#drivewardreplacementdue
 
   - name: a restart is not silence, nor is another exporter's outage, but staying down is
@@ -212,6 +215,7 @@ tests:
             exp_annotations:
               summary: Drive D1 on nas was to be replaced by 1969-12-25.
               description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
               runbook: docs/alerts.md#drivewardreplacementoverdue
 
   - name: a drive that is away for one poll is not missing, but one that stays away is
@@ -231,6 +235,7 @@ tests:
             exp_annotations:
               summary: Drive D1 on nas has vanished.
               description: If it was pulled, run `driveward record replacement D1`.
+              slot: unknown
               runbook: docs/alerts.md#drivewarddrivemissing
 
   - name: an unreadable drive is one alert, and so is a dark host
@@ -262,6 +267,7 @@ tests:
             exp_annotations:
               summary: Drive D1 on nas cannot be read.
               description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
               runbook: docs/alerts.md#drivewarddriveunreadable
       - alertname: DrivewardHostUnreadable
         eval_time: 61m
@@ -353,6 +359,7 @@ tests:
             exp_annotations:
               summary: Drive D1 on nas has 8 new defects.
               description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
               runbook: docs/alerts.md#drivewardcountersgrowing
       - {alertname: DrivewardCountersGrowing, eval_time: 135m}
 
@@ -378,6 +385,7 @@ tests:
             exp_annotations:
               summary: Drive D2 on nas has new errors on its link.
               description: Reseat or replace its cable. The drive itself is seldom at fault.
+              slot: unknown
               runbook: docs/alerts.md#drivewardlinkerrorsgrowing
       - {alertname: DrivewardLinkErrorsGrowing, eval_time: 155m}
 
@@ -401,6 +409,7 @@ tests:
             exp_annotations:
               summary: Drive D1 on nas has failed a self-test.
               description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
               runbook: docs/alerts.md#drivewardselftestfailed
       - {alertname: DrivewardSelfTestFailed, eval_time: 2m}
       - {alertname: DrivewardSelfTestFailed, eval_time: 3m}
@@ -423,6 +432,7 @@ tests:
             exp_annotations:
               summary: Drive D1 on nas has used 90% of its rated endurance.
               description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
               runbook: docs/alerts.md#drivewarddrivewearingout
       - {alertname: DrivewardDriveWearingOut, eval_time: 2m}
       - alertname: DrivewardDriveWearingOut
@@ -432,6 +442,7 @@ tests:
             exp_annotations:
               summary: Drive D1 on nas has used 91% of its rated endurance.
               description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
               runbook: docs/alerts.md#drivewarddrivewearingout
 
   - name: what is hot for a hard drive is not for flash
@@ -454,6 +465,7 @@ tests:
             exp_annotations:
               summary: Drive D1 on nas is at 62 °C.
               description: Check the fans and the air flow.
+              slot: unknown
               runbook: docs/alerts.md#drivewarddrivehot
 
   - name: spares are short only where the stock is known
@@ -548,6 +560,7 @@ tests:
             exp_annotations:
               summary: Drive D1 on nas has a helium level of 70%.
               description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
               runbook: docs/alerts.md#drivewardheliumlow
       - {alertname: DrivewardNearThreshold, eval_time: 0m}
       - {alertname: DrivewardNearThreshold, eval_time: 2m}
@@ -558,6 +571,7 @@ tests:
             exp_annotations:
               summary: Drive D1 on nas has a pre-failure attribute with 10% of its margin left.
               description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
               runbook: docs/alerts.md#drivewardnearthreshold
 
   - name: an array that does not start pages, and a sound one that vanishes warns
@@ -672,3 +686,119 @@ tests:
               description: Run `driveward status --arrays` on that host for the details.
               runbook: docs/alerts.md#drivewardarraymemberout
       - {alertname: DrivewardArrayMemberOut, eval_time: 70m}
+
+  - name: a leap pages with its slot, except while it is snoozed
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D1",host="nas",device="/dev/sda",model="M",serial="1",kind="hdd"}
+        values: 1x100
+      - series: driveward_drive_leap_defects{job="driveward",instance="a",drive="D1"}
+        values: 0x4 3499x30
+      - series: driveward_drive_slot_info{job="driveward",instance="a",drive="D1",slot="slot 4",label="top left"}
+        values: 1x40
+      - series: driveward_alert_silenced_until_timestamp_seconds{job="driveward",instance="a",alert="DrivewardDriveWorsening",subject="D1"}
+        values: _x10 1200x30
+    alert_rule_test:
+      - {alertname: DrivewardDriveWorsening, eval_time: 4m}
+      - alertname: DrivewardDriveWorsening
+        eval_time: 6m
+        exp_alerts: &leap
+          - exp_labels: {severity: critical, job: driveward, instance: a, drive: D1, host: nas, model: M, serial: "1"}
+            exp_annotations:
+              summary: Drive D1 on nas gained 3499 defects in a day.
+              description: Run `driveward status D1` on that host for the reasons.
+              slot: slot 4 (top left)
+              runbook: docs/alerts.md#drivewarddriveworsening
+      - {alertname: DrivewardDriveWorsening, eval_time: 15m}
+      - {alertname: DrivewardDriveWorsening, eval_time: 22m, exp_alerts: *leap}
+
+  - name: a sick drive that vanishes pages at once, and its swap then only asks
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D1",host="nas",device="/dev/sda",model="M",serial="1",kind="hdd"}
+        values: 1x100
+      - series: driveward_drive_state{job="driveward",instance="a",drive="D1",state="missing"}
+        values: _x5 1x70 stale
+      - series: driveward_drive_concern_info{job="driveward",instance="a",drive="D1",concern="vanished_sick"}
+        values: _x5 1x70 stale
+      - series: driveward_drive_concern_info{job="driveward",instance="a",drive="D1",concern="swap_unconfirmed"}
+        values: _x76 1x9
+    alert_rule_test:
+      - {alertname: DrivewardSickDriveMissing, eval_time: 4m}
+      - alertname: DrivewardSickDriveMissing
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: driveward, instance: a, drive: D1, host: nas, model: M, serial: "1"}
+            exp_annotations:
+              summary: Drive D1 on nas was very sick, and has vanished.
+              description: Run `driveward record replacement D1` on that host, with --failed if it had failed.
+              slot: unknown
+              runbook: docs/alerts.md#drivewardsickdrivemissing
+      - {alertname: DrivewardDriveMissing, eval_time: 70m}
+      - {alertname: DrivewardSwapUnconfirmed, eval_time: 70m}
+      - alertname: DrivewardSwapUnconfirmed
+        eval_time: 80m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: driveward, instance: a, drive: D1, host: nas, model: M, serial: "1"}
+            exp_annotations:
+              summary: Drive D1 on nas was swapped. Had it failed?
+              description: Run `driveward record replacement D1` on that host, with --failed if it had failed.
+              slot: unknown
+              runbook: docs/alerts.md#drivewardswapunconfirmed
+      - {alertname: DrivewardSickDriveMissing, eval_time: 80m}
+
+  - name: the failure of a drive that is out already pages nobody
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D1",host="nas",device="/dev/sda",model="M",serial="1",kind="hdd"}
+        values: 1x100
+      - series: driveward_drive_state{job="driveward",instance="a",drive="D1",state="failed"}
+        values: 1x9
+      - series: driveward_drive_concern_info{job="driveward",instance="a",drive="D1",concern="gone_as_recorded"}
+        values: 1x9
+    alert_rule_test:
+      - alertname: DrivewardDriveFailing
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: driveward, instance: a, drive: D1, host: nas, model: M, serial: "1"}
+            exp_annotations:
+              summary: Drive D1 on nas has failed, and is gone.
+              description: Once it has a successor, run `driveward record replacement D1`.
+              slot: unknown
+              runbook: docs/alerts.md#drivewarddrivefailing
+
+  - name: a replaced drive that still answers is a doubt about the record
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D1",host="nas",device="/dev/sda",model="M",serial="1",kind="hdd"}
+        values: 1x100
+      - series: driveward_drive_concern_info{job="driveward",instance="a",drive="D1",concern="still_answers"}
+        values: _x5 1x9
+    alert_rule_test:
+      - {alertname: DrivewardReplacedDriveAnswers, eval_time: 4m}
+      - alertname: DrivewardReplacedDriveAnswers
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: driveward, instance: a, drive: D1, host: nas, model: M, serial: "1"}
+            exp_annotations:
+              summary: Drive D1 on nas is recorded as replaced, but still answers.
+              description: If that was another drive, run `driveward record correction D1`.
+              slot: unknown
+              runbook: docs/alerts.md#drivewardreplaceddriveanswers
+
+  - name: a removable drive is not missed, nor is a plugin that only waits for another
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D1",host="nas",device="/dev/sda",model="M",serial="1",kind="hdd"}
+        values: 1x100
+      - series: driveward_drive_state{job="driveward",instance="a",drive="D1",state="missing"}
+        values: 1x90
+      - series: driveward_drive_removable{job="driveward",instance="a",drive="D1"}
+        values: 1x90
+      - series: driveward_plugin_success{job="driveward",instance="a",plugin="risk"}
+        values: 0x90
+      - series: driveward_plugin_blocked{job="driveward",instance="a",plugin="risk"}
+        values: 1x90
+    alert_rule_test:
+      - {alertname: DrivewardDriveMissing, eval_time: 80m}
+      - {alertname: DrivewardPluginFailing, eval_time: 80m}

@@ -5,12 +5,29 @@
 groups:
   - name: driveward
     rules:
-      # No `for` on the first two: they follow a state that the daemon keeps, not a noisy signal.
+      # What is acknowledged or snoozed in driveward, with its subject under each name that one has.
+      - record: alert:driveward_silenced:now
+        expr: |
+          label_replace(label_replace(label_replace(label_replace(
+          label_replace(label_replace(label_replace(label_replace(
+            driveward_alert_silenced_until_timestamp_seconds > time(),
+            "drive", "$1", "subject", "(.*)"),
+            "array", "$1", "subject", "(.*)"),
+            "host", "$1", "subject", "(.*)"),
+            "plugin", "$1", "subject", "(.*)"),
+            "model_key", "$1", "subject", "(.*)"),
+            "unit", "$1", "subject", "(.*)"),
+            "cluster", "$1", "subject", "(.*)"),
+            "tree", "$1", "subject", "(.*)")
+
+      # Rules without `for` follow a state that the daemon keeps, and not a noisy signal.
       - alert: DrivewardDriveFailing
         expr: |
           driveward_drive_state{state="failed"}
             * ignoring (state, host, device, model, serial, kind) group_left (host, model, serial)
           driveward_drive_info
+            unless on (job, instance, drive) driveward_drive_concern_info
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardDriveFailing"}
         labels:
           severity: critical
         annotations:
@@ -18,13 +35,89 @@ groups:
           description: >-
             The drive says so itself, or its failure was recorded. Check its array, replace it,
             and run `driveward record replacement {{ $labels.drive }}`.
+          slot: &slot >-
+            {{ with printf "driveward_drive_slot_info{instance=%q, drive=%q}" $labels.instance $labels.drive | query
+            }}{{ with first . }}{{ label "slot" . }}{{ with label "label" . }} ({{ . }}){{ end }}{{ end
+            }}{{ else }}unknown{{ end }}
           runbook: docs/alerts.md#drivewarddrivefailing
+
+      # Whoever recorded the failure of a drive that is out already needs no page about it.
+      - alert: DrivewardDriveFailing
+        expr: |
+          max without (device, kind) (driveward_drive_info)
+            and on (job, instance, drive) driveward_drive_concern_info{concern="gone_as_recorded"}
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardDriveFailing"}
+        labels:
+          severity: warning
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} has failed, and is gone.
+          description: Once it has a successor, run `driveward record replacement {{ $labels.drive }}`.
+          slot: *slot
+          runbook: docs/alerts.md#drivewarddrivefailing
+
+      - alert: DrivewardDriveWorsening
+        expr: |
+          (driveward_drive_leap_defects > 0)
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardDriveWorsening"}
+        labels:
+          severity: critical
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} gained {{ $value }} defects in a day.
+          description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          slot: *slot
+          runbook: docs/alerts.md#drivewarddriveworsening
+
+      - alert: DrivewardSickDriveMissing
+        expr: |
+          max without (device, kind) (driveward_drive_info)
+            and on (job, instance, drive) driveward_drive_concern_info{concern="vanished_sick"}
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardSickDriveMissing"}
+        labels:
+          severity: critical
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} was very sick, and has vanished.
+          description: >-
+            Run `driveward record replacement {{ $labels.drive }}` on that host,
+            with --failed if it had failed.
+          slot: *slot
+          runbook: docs/alerts.md#drivewardsickdrivemissing
+
+      - alert: DrivewardSwapUnconfirmed
+        expr: |
+          max without (device, kind) (driveward_drive_info)
+            and on (job, instance, drive) driveward_drive_concern_info{concern="swap_unconfirmed"}
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardSwapUnconfirmed"}
+        labels:
+          severity: warning
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} was swapped. Had it failed?
+          description: >-
+            Run `driveward record replacement {{ $labels.drive }}` on that host,
+            with --failed if it had failed.
+          slot: *slot
+          runbook: docs/alerts.md#drivewardswapunconfirmed
+
+      - alert: DrivewardReplacedDriveAnswers
+        expr: |
+          max without (device, kind) (driveward_drive_info)
+            and on (job, instance, drive) driveward_drive_concern_info{concern="still_answers"}
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardReplacedDriveAnswers"}
+        labels:
+          severity: warning
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} is recorded as replaced, but still answers.
+          description: If that was another drive, run `driveward record correction {{ $labels.drive }}`.
+          slot: *slot
+          runbook: docs/alerts.md#drivewardreplaceddriveanswers
 
       - alert: DrivewardReplacementDue
         expr: |
           (driveward_drive_replace_by_timestamp_seconds <= time() + 14 * 86400)
             * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
           driveward_drive_info
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardReplacementDue"}
         labels:
           severity: warning
         annotations:
@@ -32,6 +125,7 @@ groups:
             Replace drive {{ $labels.drive }} on {{ $labels.host }}
             by {{ $value | humanizeTimestamp | printf "%.10s" }}.
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          slot: *slot
           runbook: docs/alerts.md#drivewardreplacementdue
 
       - alert: DrivewardReplacementOverdue
@@ -39,6 +133,7 @@ groups:
           (driveward_drive_replace_by_timestamp_seconds <= time() - 7 * 86400)
             * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
           driveward_drive_info
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardReplacementOverdue"}
         labels:
           severity: warning
         annotations:
@@ -46,6 +141,7 @@ groups:
             Drive {{ $labels.drive }} on {{ $labels.host }} was to be replaced
             by {{ $value | humanizeTimestamp | printf "%.10s" }}.
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          slot: *slot
           runbook: docs/alerts.md#drivewardreplacementoverdue
 
       # An hour outlasts one bad poll, at the usual interval of 30 minutes.
@@ -53,12 +149,15 @@ groups:
         expr: |
           max without (device, kind) (driveward_drive_info)
             and on (job, instance, drive) driveward_drive_state{state="missing"}
+            unless on (job, instance, drive) (driveward_drive_removable == 1 or driveward_drive_concern_info)
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardDriveMissing"}
         for: 1h
         labels:
           severity: warning
         annotations:
           summary: Drive {{ $labels.drive }} on {{ $labels.host }} has vanished.
           description: If it was pulled, run `driveward record replacement {{ $labels.drive }}`.
+          slot: *slot
           runbook: docs/alerts.md#drivewarddrivemissing
 
       # The hosts with several unreadable drives and none that answers, each with that count.
@@ -78,6 +177,7 @@ groups:
         expr: |
           host:driveward_drives_unreadable:dark
             unless on (job, instance) driveward_plugin_success{plugin=~"smartctl|pysmart|prometheus"} == 0
+            unless on (job, instance, host) alert:driveward_silenced:now{alert="DrivewardHostUnreadable"}
         for: 1h
         labels:
           severity: warning
@@ -92,12 +192,14 @@ groups:
             and on (job, instance, drive) driveward_drive_state{state="unreadable"}
             unless on (job, instance, host) host:driveward_drives_unreadable:dark
             unless on (job, instance) driveward_plugin_success{plugin=~"smartctl|pysmart|prometheus"} == 0
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardDriveUnreadable"}
         for: 1h
         labels:
           severity: warning
         annotations:
           summary: Drive {{ $labels.drive }} on {{ $labels.host }} cannot be read.
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          slot: *slot
           runbook: docs/alerts.md#drivewarddriveunreadable
 
       # The daemon works out the growth, since it knows the history and what was acknowledged.
@@ -106,12 +208,14 @@ groups:
           (driveward_drive_new_defects >= 1)
             * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
           driveward_drive_info
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardCountersGrowing"}
         for: 1h
         labels:
           severity: warning
         annotations:
           summary: Drive {{ $labels.drive }} on {{ $labels.host }} has {{ $value }} new defects.
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          slot: *slot
           runbook: docs/alerts.md#drivewardcountersgrowing
 
       # Plugging a drive in can cost a few.
@@ -130,6 +234,7 @@ groups:
         annotations:
           summary: Drive {{ $labels.drive }} on {{ $labels.host }} has new errors on its link.
           description: Reseat or replace its cable. The drive itself is seldom at fault.
+          slot: *slot
           runbook: docs/alerts.md#drivewardlinkerrorsgrowing
 
       - alert: DrivewardSelfTestFailed
@@ -142,11 +247,13 @@ groups:
             * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
           driveward_drive_info
             and on (job, instance, drive) driveward_drive_state{state=~"active|asleep"}
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardSelfTestFailed"}
         labels:
           severity: warning
         annotations:
           summary: Drive {{ $labels.drive }} on {{ $labels.host }} has failed a self-test.
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          slot: *slot
           runbook: docs/alerts.md#drivewardselftestfailed
 
       - alert: DrivewardDriveWearingOut
@@ -157,6 +264,7 @@ groups:
           )
             * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
           driveward_drive_info
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardDriveWearingOut"}
         labels:
           severity: warning
         annotations:
@@ -164,6 +272,7 @@ groups:
             Drive {{ $labels.drive }} on {{ $labels.host }} has used
             {{ $value | humanizePercentage }} of its rated endurance.
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          slot: *slot
           runbook: docs/alerts.md#drivewarddrivewearingout
 
       - alert: DrivewardHeliumLow
@@ -175,6 +284,7 @@ groups:
             * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
           driveward_drive_info
             and on (job, instance, drive) driveward_drive_state{state=~"active|asleep"}
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardHeliumLow"}
         labels:
           severity: warning
         annotations:
@@ -182,6 +292,7 @@ groups:
             Drive {{ $labels.drive }} on {{ $labels.host }} has a helium level
             of {{ $value | humanizePercentage }}.
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          slot: *slot
           runbook: docs/alerts.md#drivewardheliumlow
 
       - alert: DrivewardNearThreshold
@@ -193,6 +304,7 @@ groups:
             * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
           driveward_drive_info
             and on (job, instance, drive) driveward_drive_state{state=~"active|asleep"}
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardNearThreshold"}
         labels:
           severity: warning
         annotations:
@@ -200,6 +312,7 @@ groups:
             Drive {{ $labels.drive }} on {{ $labels.host }} has a pre-failure attribute
             with {{ $value | humanizePercentage }} of its margin left.
           description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          slot: *slot
           runbook: docs/alerts.md#drivewardnearthreshold
 
       - alert: DrivewardDriveHot
@@ -212,16 +325,20 @@ groups:
           )
             * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
           driveward_drive_info
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardDriveHot"}
         for: 1h
         labels:
           severity: warning
         annotations:
           summary: Drive {{ $labels.drive }} on {{ $labels.host }} is at {{ $value }} °C.
           description: Check the fans and the air flow.
+          slot: *slot
           runbook: docs/alerts.md#drivewarddrivehot
 
       - alert: DrivewardSparesShort
-        expr: driveward_model_spares_needed - driveward_model_spares_on_hand > 0
+        expr: |
+          driveward_model_spares_needed - driveward_model_spares_on_hand > 0
+            unless on (job, instance, model_key) alert:driveward_silenced:now{alert="DrivewardSparesShort"}
         labels:
           severity: warning
         annotations:
@@ -230,7 +347,9 @@ groups:
           runbook: docs/alerts.md#drivewardsparesshort
 
       - alert: DrivewardUnitReplacementDue
-        expr: driveward_unit_replace_by_timestamp_seconds <= time() + 14 * 86400
+        expr: |
+          driveward_unit_replace_by_timestamp_seconds <= time() + 14 * 86400
+            unless on (job, instance, unit) alert:driveward_silenced:now{alert="DrivewardUnitReplacementDue"}
         labels:
           severity: warning
         annotations:
@@ -249,6 +368,7 @@ groups:
               unless on (job, instance, array) (
                 driveward_array_member_info{state=~"failed|absent"}
                   unless on (job, instance, drive) driveward_drive_state{state=~"failed|retired"}
+                  unless on (job, instance, drive) driveward_drive_concern_info
               )
           )
 
@@ -256,15 +376,18 @@ groups:
       - alert: DrivewardArrayDegraded
         expr: |
           (
-            max without (state) (driveward_array_state{state=~"degraded|failed"})
-              unless array:driveward_repair:in_hand
+            (
+              max without (state) (driveward_array_state{state=~"degraded|failed"})
+                unless array:driveward_repair:in_hand
+            )
+              * ignoring (host, kind, level) group_left (host)
+            driveward_array_info
+            or max without (alertname, alertstate, severity) (
+              ALERTS{alertname="DrivewardArrayDegraded", severity="critical"}
+                and on (job, instance, array) driveward_array_state{state="unreadable"}
+            )
           )
-            * ignoring (host, kind, level) group_left (host)
-          driveward_array_info
-          or max without (alertname, alertstate, severity) (
-            ALERTS{alertname="DrivewardArrayDegraded", severity="critical"}
-              and on (job, instance, array) driveward_array_state{state="unreadable"}
-          )
+            unless on (job, instance, array) alert:driveward_silenced:now{alert="DrivewardArrayDegraded"}
         labels:
           severity: critical
         annotations:
@@ -277,6 +400,7 @@ groups:
           array:driveward_repair:in_hand
             * ignoring (host, kind, level) group_left (host)
           driveward_array_info
+            unless on (job, instance, array) alert:driveward_silenced:now{alert="DrivewardArrayDegraded"}
         labels:
           severity: warning
         annotations:
@@ -298,6 +422,7 @@ groups:
           )
             * ignoring (host, kind, level) group_left (host)
           driveward_array_info
+            unless on (job, instance, array) alert:driveward_silenced:now{alert="DrivewardArrayStopped"}
         labels:
           severity: critical
         annotations:
@@ -310,6 +435,7 @@ groups:
           array:driveward_stopped:put_away
             * ignoring (host, kind, level) group_left (host)
           driveward_array_info
+            unless on (job, instance, array) alert:driveward_silenced:now{alert="DrivewardArrayStopped"}
         labels:
           severity: warning
         annotations:
@@ -322,6 +448,7 @@ groups:
           (driveward_array_data_errors > 0)
             * ignoring (host, kind, level) group_left (host)
           driveward_array_info
+            unless on (job, instance, array) alert:driveward_silenced:now{alert="DrivewardDataLost"}
         labels:
           severity: critical
         annotations:
@@ -334,6 +461,7 @@ groups:
           (driveward_array_last_error_timestamp_seconds > time() - 7 * 86400)
             * ignoring (host, kind, level) group_left (host)
           driveward_array_info
+            unless on (job, instance, array) alert:driveward_silenced:now{alert="DrivewardArrayErrors"}
         labels:
           severity: warning
         annotations:
@@ -349,6 +477,7 @@ groups:
           )
             * ignoring (host, kind, level) group_left (host)
           driveward_array_info
+            unless on (job, instance, array) alert:driveward_silenced:now{alert="DrivewardArrayUnreadable"}
         for: 1h
         labels:
           severity: warning
@@ -366,6 +495,7 @@ groups:
           )
             * ignoring (host, kind, level) group_left (host)
           driveward_array_info
+            unless on (job, instance, array) alert:driveward_silenced:now{alert="DrivewardArrayMemberOut"}
         for: 1h
         labels:
           severity: warning
@@ -378,6 +508,7 @@ groups:
         expr: |
           max without (horizon) (driveward_array_loss_probability{horizon="30d"})
             > driveward_array_loss_limit_ratio
+            unless on (job, instance, array) alert:driveward_silenced:now{alert="DrivewardArrayLossRisk"}
         labels:
           severity: warning
         annotations:
@@ -392,6 +523,7 @@ groups:
         expr: |
           max without (bound) (driveward_cluster_unavailability_ratio{bound!="upper"})
             > driveward_cluster_unavailability_target_ratio
+            unless on (job, instance, cluster) alert:driveward_silenced:now{alert="DrivewardAvailabilityBelowTarget"}
         labels:
           severity: warning
         annotations:
@@ -400,7 +532,9 @@ groups:
           runbook: docs/alerts.md#drivewardavailabilitybelowtarget
 
       - alert: DrivewardFaultTreeUnsolved
-        expr: driveward_fault_tree_solved == 0
+        expr: |
+          driveward_fault_tree_solved == 0
+            unless on (job, instance, tree) alert:driveward_silenced:now{alert="DrivewardFaultTreeUnsolved"}
         labels:
           severity: warning
         annotations:
@@ -410,7 +544,9 @@ groups:
 
       # Two runs in a row, at the usual interval.
       - alert: DrivewardPluginFailing
-        expr: driveward_plugin_success == 0
+        expr: |
+          driveward_plugin_success == 0 unless driveward_plugin_blocked
+            unless on (job, instance, plugin) alert:driveward_silenced:now{alert="DrivewardPluginFailing"}
         for: 45m
         labels:
           severity: warning
@@ -420,7 +556,9 @@ groups:
           runbook: docs/alerts.md#drivewardpluginfailing
 
       - alert: DrivewardStoreFailing
-        expr: driveward_store_success == 0
+        expr: |
+          driveward_store_success == 0
+            unless on (job, instance) alert:driveward_silenced:now{alert="DrivewardStoreFailing"}
         for: 45m
         labels:
           severity: warning

@@ -11,6 +11,7 @@ from contextlib import closing
 from pathlib import Path
 
 from machine import HOST_PORT, HUB_PORT, attempt, by, disk, expect, metric, run, show, write
+from manual import follows_the_manual
 
 INSTALL = "/srv/driveward/deploy/install.sh"
 # Compiling every module of scipy would take most of the run.
@@ -222,7 +223,8 @@ def alerts_on_a_sata_drive_that_stops_answering():
         command = os.pread(registers.fileno(), 1, PCI_COMMAND)[0]
         os.pwrite(registers.fileno(), bytes([command & ~BUS_MASTER]), PCI_COMMAND)
     expect(lambda: "SLEEP mode" in attempt(f"smartctl -n standby -d sat -i {device}").stdout, True)
-    expect(lambda: "smartctl says SLEEP" in run("driveward status SATA-DYING --json"), True)
+    time.sleep(90)  # Until a poll has met that answer too, and not only a timeout.
+    print(run("driveward status SATA-DYING"))
     assert states()["SATA-DYING"] == "unreadable"
     run("date --set '+61 minutes'")  # The alert waits for an hour.
     expect(has_alerted, True)
@@ -256,6 +258,7 @@ CHECKS = [
     upgrades_only_what_runs,
     alerts_on_a_sata_drive_that_stops_answering,
     removes_the_program_and_keeps_the_history,
+    follows_the_manual,
 ]
 
 

@@ -43,7 +43,7 @@ build_base() {
 fetch_wheels() {
     python3 -m pip download --quiet --dest wheels --only-binary=:all: \
         --python-version "$PYTHON_VERSION" --platform manylinux_2_28_x86_64 \
-        --platform manylinux_2_27_x86_64 --platform manylinux2014_x86_64 "$clone" hatchling
+        --platform manylinux_2_27_x86_64 --platform manylinux2014_x86_64 "${clone}[apprise]" hatchling
 }
 
 once() {

@@ -14,10 +14,12 @@ from driveward._config.source import ConfigSource
 from driveward._daemon.alerting import Alerting
 from driveward._daemon.round import run_round
 from driveward._durations import parse_duration
+from driveward._model.status import EventKind
 from driveward._registry import load_setup
 from driveward._report.file import STALE_AFTER_SECONDS
 from driveward._store.database import open_store
 from driveward._store.failover import CheckpointCache
+from driveward._store.ingest.operator import record_event
 from driveward._store.tables import advice
 from driveward.plugin import Array, ArrayState, Drive, Estimator, Member, NoReading, Stripe
 from support.advice import acknowledge, hard_drive, nvme
@@ -160,6 +162,10 @@ def troubled_fleet(bench):
         hours = 20_000 + 240 * day
         bench.poll(
             *([] if day else [hard_drive("GONE")]),
+            *([] if day else [hard_drive(s, pending_sectors=900) for s in ("DIED", "PULLED")]),
+            replace(hard_drive(f"SWAP{day}"), slot="slot 9"),
+            hard_drive("WRONG", hours),
+            hard_drive("LEAPS", hours, reallocated_sectors=day * 3000),
             hard_drive("FAILED", hours),
             hard_drive("LATE", hours, reallocated_sectors=900, pending_sectors=400),
             hard_drive("GROWS", hours, reallocated_sectors=day),
@@ -185,6 +191,8 @@ def troubled_fleet(bench):
         )
     for serial in ("USED91", "TEST2", "GAS89", "NEAR19"):
         acknowledge(bench, serial)
+    record_event(bench.db, bench.row("PULLED"), EventKind.FAILURE, time=bench.now)
+    record_event(bench.db, bench.row("WRONG"), EventKind.REPLACEMENT, time=bench.now - 2 * DAY)
     advice.remember(bench.db, {bench.row("LATE")["id"]: bench.now - 9 * DAY}, bench.now)
 
 

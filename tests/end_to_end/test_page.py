@@ -31,14 +31,14 @@ def keys_of(value):
         return set().union(*map(keys_of, value))
     if not isinstance(value, dict):
         return set()
-    named_freely = ("counters", "history", "faults", "states", "kernel_errors")
+    named_freely = ("counters", "history", "faults", "states", "kernel_errors", "labels")
     return set(value) | keys_of([item for key, item in value.items() if key not in named_freely])
 
 
 def test_the_manual_has_every_key_of_the_api_and_no_other(daemon):
-    routes = ["status", "drives/" + daemon.api("drives")["items"][0]["drive"]]
+    routes = ["status", "alerts/present", "drives/" + daemon.api("drives")["items"][0]["drive"]]
     answers = [daemon.api(route) for route in routes + daemon.api("status")["tables"]]
-    reference = (ROOT / "docs/page.md").read_text().split("### Keys")[1].split("\n## ")[0]
+    reference = (ROOT / "docs/reference/api.md").read_text().split("## Keys")[1].split("\n## ")[0]
     documented = set()
     for key in re.findall(r"`(\w+)`(±?)", "".join(re.findall(r"(?m)^\|[^|]*\|(.*)", reference))):
         documented |= {key[0] + end for end in (("", "_lower", "_upper") if key[1] else ("",))}
@@ -117,7 +117,7 @@ def test_paging_search_and_a_drives_own_view(page):
     assert "default-src 'none'" in policy
     expect(page.locator("#notices")).to_contain_text("SIMULATED")
     unread = page.locator("tbody tr", has_text="unreadable")
-    expect(unread.locator(".number")).to_have_text(["\N{EN DASH}"] * 2)
+    expect(unread.locator(".number")).to_have_text(["\N{EN DASH}"] * 4)
 
     page.get_by_role("link", name="Last").click()
     expect(page.locator(".pager")).to_contain_text(f"101 to {DRIVES} of {DRIVES}")
@@ -127,7 +127,7 @@ def test_paging_search_and_a_drives_own_view(page):
     expect(page.locator("tbody tr")).to_have_count(1)
 
     page.get_by_role("link", name="M1_S007").click()
-    expect(page.get_by_role("img", name="reallocated sectors")).to_be_visible()
+    expect(page.get_by_role("img", name="reallocated sectors", exact=True)).to_be_visible()
     expect(page.locator("main")).to_contain_text("reallocated sectors: 700")
     expect(page.locator(".chart .extrapolated").last).to_be_attached()
     page.go_back()
@@ -141,6 +141,7 @@ def test_markup_stays_text_and_no_view_is_wider_than_the_screen(page, daemon, wi
     for view, text in {
         "drives": MARKUP,
         f"drives/{odd}": MARKUP + "WWW",
+        "alerts": MARKUP,
         "models": MARKUP.upper(),
         "plan": MARKUP.upper(),
         "arrays": "3.7 days",
@@ -152,6 +153,17 @@ def test_markup_stays_text_and_no_view_is_wider_than_the_screen(page, daemon, wi
         assert page.locator("body script, main img, #notices img").count() == 0
         assert not re.search("NaN|undefined|null|Infinity", page.inner_html("main")), view
         assert page.evaluate("document.documentElement.scrollWidth") <= width, view
+
+
+def test_a_fault_tree_is_drawn_and_the_page_is_read_only(page):
+    page.goto("/#/arrays")
+    tree = page.get_by_role("group", name="The fault tree pair")
+    expect(tree.locator(".gate")).to_contain_text("fails when all inputs have")
+    tree.get_by_role("link").click()
+    expect(page.locator("h1").first).to_contain_text("M1_S007")
+    expect(page.locator("tr", has_text="5 Reallocated Sector Ct")).to_contain_text("from 0")
+    expect(page.locator("tr", has_text="Short offline")).to_contain_text("read failure")
+    assert page.get_by_role("button").count() == 0
 
 
 def test_stale_findings_a_lost_estimator_and_a_silent_daemon_are_told(page, daemon):

@@ -28,12 +28,12 @@ def eventually(look, seconds=90):
     return seen
 
 
-def get(url, tls=None, **headers):
-    """`tls` is the context that trusts the server's certificate."""
+def get(url, tls=None, body=None, **headers):
+    """`tls` is the context that trusts the server's certificate. With a `body`, it is a POST."""
     handlers = [urllib.request.HTTPSHandler(context=tls)] if tls else []
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}), *handlers)
     try:
-        with direct.open(urllib.request.Request(url, headers=headers), timeout=20) as reply:
+        with direct.open(urllib.request.Request(url, body, headers), timeout=20) as reply:
             return reply.status, reply.read()
     except urllib.error.HTTPError as error:
         with error:
@@ -97,6 +97,13 @@ class Daemon:
         assert status == 200, body
         return json.loads(body)
 
+    def act(self, action, headers=(), **values):
+        headers = {"Content-Type": "application/json", **dict(headers)}
+        status, body = self.get(
+            f"/api/v1/actions/{action}", body=json.dumps(values).encode(), **headers
+        )
+        return status, json.loads(body)
+
     def scrape(self):
         status, body = self.get("/metrics")
         assert status == 200
@@ -130,9 +137,9 @@ class Host:
         self._daemons = []
         self.configure()
 
-    def configure(self, more="", *, interval="1s", timeout="20s"):
+    def configure(self, more="", *, interval="1s", timeout="20s", top=""):
         self.config.write_text(
-            f'state_dir = "state"\nlisten = "127.0.0.1:0"\nhost = "{self.name}"\n'
+            f'state_dir = "state"\nlisten = "127.0.0.1:0"\nhost = "{self.name}"\n{top}\n'
             f'[collectors.smartctl]\npath = "{self.smartctl.path}"\n'
             f'dev_root = "{self.folder}/dev"\nsys_root = "{self.folder}/sys"\n'
             f'interval = "{interval}"\ntimeout = "{timeout}"\n{textwrap.dedent(more)}\n'

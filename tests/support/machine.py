@@ -3,6 +3,8 @@
 import shlex
 import shutil
 
+_ENCLOSURE = "sys/class/enclosure/0:0:9:0"
+
 
 class Machine:
     def __init__(self, folder):
@@ -28,6 +30,12 @@ class Machine:
         self.write(f"{home}/device/vpd_pg80", b"\0\x80\0\x14" + serial.rjust(20).encode())
         self.link(f"sys/block/{name}", home)
         self.write(f"dev/{name}", "")
+
+    def bay(self, disk, slot):
+        """Put a disk in a bay of an SES enclosure, and return the bay's light."""
+        self.write(f"{_ENCLOSURE}/id", "0x500a\n")
+        self.link(f"sys/block/{disk}/device/enclosure_device:{slot}", f"{_ENCLOSURE}/{slot}")
+        return self.write(f"{_ENCLOSURE}/{slot}/locate", "0")
 
     def md(self, mdstat, sysfs=""):
         """`sysfs` has lines such as `dev-sda/state:in_sync`, for md0."""

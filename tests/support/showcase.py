@@ -16,8 +16,12 @@ class Shelf(Collector):
             if at == 7:
                 past = {{"reallocated_sectors": 0, "pending_sectors": 0}}
                 yield PastReading(drive=drive, time=1.7e9, age_hours=9000, counters=past)
+            row = Attribute("Reallocated_Sector_Ct", 700 * (at == 7), id=5, value=100,
+                            counter="reallocated_sectors")
+            test = SelfTest("Short offline", "Completed: read failure", False, 9990)
             yield Reading(device=f"/dev/d{{at}}", drive=drive, power_on_hours=10_000,
-                          health_passed=True, counters=counters)
+                          health_passed=True, counters=counters, attributes=(row,),
+                          self_tests=(test,))
         odd = Drive(model={MARKUP!r}, serial={MARKUP!r} + "W" * 200)
         yield Reading(device="/dev/odd", drive=odd, power_on_hours=5, health_passed=False,
                       reasons=({MARKUP!r},))
@@ -42,6 +46,9 @@ name = "pool"
 data = 4
 parity = 2
 model = "M1"
+[[estimators.fault_tree.trees]]
+name = "pair"
+galileo = "toplevel Both; Both and A B; A drive=S007; B lambda=1e-5;"
 [[estimators.availability.clusters]]
 name = "single"
 need = 1

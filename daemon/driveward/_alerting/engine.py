@@ -28,10 +28,20 @@ class AlertEngine:
     def __init__(self, saved: str = "") -> None:
         loaded = (_Raised(**e | {"alert": Alert(**e["alert"])}) for e in json.loads(saved or "[]"))
         self._raised = {_identity(each.alert): each for each in loaded}
+        self._inhibited = set[object]()
 
     @property
     def saved(self) -> str:
         return json.dumps(list(map(asdict, self._raised.values())))
+
+    @property
+    def holding(self) -> list[tuple[Alert, bool]]:
+        """Each with whether it fires. Left out are those for which a graver one stands."""
+        return [
+            (each.alert, each.firing)
+            for key, each in self._raised.items()
+            if each.firing or key not in self._inhibited
+        ]
 
     def update(
         self,
@@ -62,7 +72,7 @@ class AlertEngine:
             elif wait:
                 # Its wait starts over, since a symptom can outlast its cause for a moment.
                 raised[key] = replace(each, since=now)
-        self._raised = raised
+        self._raised, self._inhibited = raised, inhibited
         return [each.alert for each in raised.values() if each.firing]
 
 

@@ -19,6 +19,10 @@ from driveward._model.imported import Spelling
 
 Callback = Callable[..., None]
 
+note_option = click.option(
+    "--note", default="", help="A remark to keep with it, such as a ticket number."
+)
+
 
 def command(
     name: str | None = None, *, reads_history: bool = False

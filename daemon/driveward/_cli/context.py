@@ -9,16 +9,17 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import click
 
 from driveward._cli.output import print_table, progress
 from driveward._contract import Settings
-from driveward._errors import PluginError
+from driveward._errors import InputError, PluginError
 from driveward._model.imported import Source, Spelling
 from driveward._model.snapshot import Snapshot
 from driveward._store.database import FILE_NAME, open_store, reading, writing
+from driveward._store.tables import drives, watched
 from driveward._text import printable
 
 # The rest is imported where it is used, since every command waits for this module.
@@ -29,6 +30,16 @@ if TYPE_CHECKING:
     from driveward._registry import Setup
 
 S = TypeVar("S", bound=Settings)
+
+
+class WatchedDrive(NamedTuple):
+    """`slot` is the bay in which it was last seen, if that is known."""
+
+    name: str
+    serial: str
+    host: str
+    slot: str
+    is_local: bool
 
 
 class Context:
@@ -78,8 +89,19 @@ class Context:
                 with writing(db):
                     history.store(db)
             with reading(db):
-                fleet = read_fleet(db, host=config.host, retired_since=now)
+                fleet = read_fleet(
+                    db, host=config.host, retired_since=now, expected=config.expectations
+                )
                 return take_snapshot(db, fleet, now, host=config.host)
+
+    def drive(self, wanted: str) -> WatchedDrive:
+        """The watched drive that a person means by a name, a serial number or a device."""
+        with open_store(self._config.state_dir, create=False) as db:
+            row = drives.find(db, wanted)
+            if (watch := watched.load(db, row["id"])) is None:
+                raise InputError(f"{row['name']} is not watched: it is imported history")
+        host = watch.host or self._config.host
+        return WatchedDrive(row["name"], row["serial"], host, watch.slot, is_local=not watch.host)
 
     def result(self, estimator: str, snapshot: Snapshot) -> Any:
         """Run an estimator here, after those that it needs or wants, and return its result."""

@@ -36,8 +36,12 @@ def simulated_setup(source: ConfigSource) -> Setup:
     """The operator's estimator settings hold. No real drive is read, and nobody is notified."""
     config, [entry, *_] = source.load(), entry_points("simulations")
     own = config.collectors.get(entry.name, {}) | {"enabled": True}
-    estimators = entry.load() | config.estimators
-    setup = load_setup(source.overriding(collectors={entry.name: own}, estimators=estimators))
+    estimators = entry.load()(own) | config.estimators
+    # Nothing real is at stake, so its buttons work unless the config says otherwise.
+    web = config.web.model_copy(update={"actions": config.web.actions is not False})
+    setup = load_setup(
+        source.overriding(collectors={entry.name: own}, estimators=estimators, web=web)
+    )
     kinds = ("estimators", "rules")
     return replace(
         setup,

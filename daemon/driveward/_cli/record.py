@@ -1,37 +1,36 @@
-"""`record`, `ack` and `forget`."""
+"""`record`, `label` and `forget`."""
 
 import time
 from dataclasses import asdict
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from typing import Any
 
 import click
 
-from driveward._cli.command import command, parse_hours
+from driveward import _actions
+from driveward._cli.command import command, note_option, parse_hours
 from driveward._cli.context import Context
 from driveward._errors import InputError
 from driveward._model.status import EventKind
 from driveward._store.database import open_store, writing
-from driveward._store.ingest.operator import record_acknowledgement, record_correction, record_event
-from driveward._store.tables import arrays, drives, units
+from driveward._store.tables import drives, tags, units
 from driveward._text import suggest
-
-_note = click.option(
-    "--note", default="", help="A remark to keep with it, such as a ticket number."
-)
 
 
 @command()
 @click.argument("what", type=click.Choice(["failure", "repair", "replacement", "correction"]))
 @click.argument("drive")
+@click.option("--failed", is_flag=True, help="The replaced drive had failed: record that too.")
 @click.option("--at", metavar="DATE", help="When, as 2026-03-14 or 2026-03-14T09:30. Default: now.")
 @click.option("--age", metavar="HOURS", help="Its power-on age then. Default: from its readings.")
 @click.option("--event", type=int, metavar="N", help="The event to withdraw. Default: the last.")
 @click.option("--unit", is_flag=True, help="DRIVE names an array, a host or an enclosure.")
-@_note
+@note_option
 def record(
     context: Context,
     what: str,
     drive: str,
+    failed: bool,
     at: str | None,
     age: str | None,
     event: int | None,
@@ -41,12 +40,14 @@ def record(
     """Record a failure, a replacement or a correction.
 
     DRIVE is a drive's name, serial number or device. A replacement alone is a planned one, and
-    does not count as a failure. For a drive that broke, record both.
+    does not count as a failure. For a drive that broke, add --failed.
     """
     if what == "correction" and (at or age):
         raise InputError("a correction only withdraws; then record again with --at or --age")
     if what != "correction" and event is not None:
         raise InputError("--event goes with `record correction`")
+    if failed and (what != "replacement" or unit):
+        raise InputError("--failed goes with the replacement of a drive")
     when = _parse_moment(at) if at else time.time()
     age_hours = parse_hours(age) if age else None
     if unit:
@@ -60,63 +61,73 @@ def record(
     with open_store(context._config.state_dir, create=False) as db, writing(db):
         row = drives.find(db, drive)
         if what == "correction":
-            entry, changed = record_correction(db, row, event_id=event, time=when, note=note), True
+            done = _actions.withdraw(db, row, [event], time=when, note=note)
         else:
-            entry, changed = record_event(
-                db, row, EventKind(what), time=when, age_hours=age_hours, note=note
-            )
-
-    name = row["name"] + " (simulated)" * row["simulated"]
+            kinds = [EventKind.FAILURE] * failed + [EventKind(what)]
+            done = _actions.record(db, row, kinds, time=when, age_hours=age_hours, note=note)
     if context.json:
+        entry = done.event and asdict(done.event)
         context.emit(
-            {"drive": row["name"], "recorded": what, "changed": changed, "event": asdict(entry)}
+            {"drive": row["name"], "recorded": what, "changed": done.changed, "event": entry}
         )
-    elif what == "correction":
-        click.echo(f"Withdrew the {entry.kind} of {name} (event {entry.id}).")
-    elif changed:
-        age_then = "" if entry.age_hours is None else f" at {entry.age_hours:,.0f} power-on hours"
-        click.echo(f"Recorded the {what} of {name}{age_then} (event {entry.id}).")
     else:
-        click.echo(
-            f"The {what} of {name} is on record already (event {entry.id}); nothing changed."
-        )
+        click.echo(done.message)
 
 
 @command()
 @click.argument("drive")
-@_note
-def ack(context: Context, drive: str, note: str) -> None:
-    """Accept a drive's present counters.
+@click.argument("text", required=False)
+@click.option("--note", help="A longer remark, such as where the drive was bought.")
+@click.option("--warranty", metavar="DATE", help="The last day of its warranty, as 2029-03-14.")
+def label(
+    context: Context, drive: str, text: str | None, note: str | None, warranty: str | None
+) -> None:
+    """Give a drive a label, a note or a warranty date.
 
-    A drive that is due stops being so, until a counter grows. Its risk is still shown as it is.
+    The label is TEXT, such as "top left". It is shown beside the slot in alerts and in the plan.
+    An empty text removes a value.
     """
+    given = {"label": text, "note": note, "warranty_until": warranty}
+    changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    if warranty is not None:
+        changes["warranty_until"] = _parse_warranty(warranty) if warranty else None
     with open_store(context._config.state_dir, create=False) as db, writing(db):
         row = drives.find(db, drive)
-        entry = record_acknowledgement(db, row, time=time.time(), note=note)
+        done, tag = _actions.label(db, row, changes), tags.of_drive(db, row["id"])
     if context.json:
-        context.emit({"drive": row["name"], "recorded": entry.kind, "event": asdict(entry)})
+        context.emit({"drive": row["name"], **tag._asdict()})
     else:
-        name = row["name"] + " (simulated)" * row["simulated"]
-        click.echo(f"Accepted the counters of {name} (event {entry.id}), until they grow.")
+        click.echo(done.message)
 
 
 @command()
-@click.argument("array")
-def forget(context: Context, array: str) -> None:
-    """Say that an array is gone for good, so that it is no longer missed.
+@click.argument("name")
+def forget(context: Context, name: str) -> None:
+    """Stop missing a drive or an array that is gone for good.
 
-    An array that is still there is taken as it is found at the next poll.
+    This records neither a failure nor a replacement. If it comes back, it is watched again.
     """
     with open_store(context._config.state_dir, create=False) as db, writing(db):
-        known = {arrays.label(*key): key for key in arrays.load_all(db)}
-        if (name := array if array in known else array.removeprefix("/dev/")) not in known:
-            hint = suggest(name, known) if known else "none is known"
-            raise InputError(f"no array has the name {array!r}; {hint}")
-        arrays.forget(db, *known[name])
+        known = _actions.known_arrays(db)
+        if (array := name if name in known else name.removeprefix("/dev/")) in known:
+            done, what = _actions.forget_array(db, array), {"array": array}
+        elif drives.matching(db, name):
+            row = drives.find(db, name)
+            done, what = _actions.forget_drive(db, row), {"drive": row["name"]}
+        else:
+            hint = f"; of the arrays, {suggest(name, known)}" if known else ""
+            raise InputError(f"no drive or array has the name {name!r}{hint}")
     if context.json:
-        context.emit({"array": name, "forgotten": True})
+        context.emit(what | {"forgotten": True})
     else:
-        click.echo(f"Forgot the array {name}.")
+        click.echo(done.message)
+
+
+def _parse_warranty(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"--warranty: write {text!r} as 2029-03-14") from None
 
 
 def _record_for_unit(context: Context, what: str, unit: str, when: float, note: str) -> None:

@@ -12,7 +12,8 @@ import click
 
 from driveward._cli.command import command
 from driveward._cli.context import Context
-from driveward._cli.views import show_arrays, show_drive, show_fleet, show_members
+from driveward._cli.drive_view import show_drive, show_smart
+from driveward._cli.views import show_arrays, show_fleet, show_members
 from driveward._errors import InputError, StoreError
 from driveward._report.drives import DriveReport, drive_past
 from driveward._report.file import Query, Report, load_faults, open_report
@@ -27,19 +28,24 @@ _NO_ROOM = "{}; set TMPDIR to a folder that has room"
 @command()
 @click.argument("drive", required=False)
 @click.option("--arrays", is_flag=True, help="Show the arrays with their members instead.")
+@click.option("--smart", is_flag=True, help="Show that drive's SMART table and self-tests instead.")
 @click.option(
     "--limit",
     type=click.IntRange(1, 10**9),
     metavar="N",
     help=f"List only the worst N drives. By default {_ROWS_FOR_A_PERSON}, or all with --json.",
 )
-def status(context: Context, drive: str | None, arrays: bool, limit: int | None) -> None:
+def status(
+    context: Context, drive: str | None, arrays: bool, smart: bool, limit: int | None
+) -> None:
     """Show the drives, worst first, or one with its reasons.
 
     DRIVE is a drive's name, serial number or device.
     """
     if arrays and drive is not None:
         raise InputError("give a drive or --arrays, not both")
+    if smart and drive is None:
+        raise InputError("--smart needs a drive")
     state_dir = context._config.state_dir
     running = daemon_is_running(state_dir)
     with _current_report(context, running=running) as (report, faults):
@@ -47,6 +53,8 @@ def status(context: Context, drive: str | None, arrays: bool, limit: int | None)
             _show_arrays(context, report)
         elif drive is not None and context.json:
             context.emit(_with_past(state_dir, report, drive))
+        elif drive is not None and smart:
+            show_smart(_with_past(state_dir, report, drive))
         elif drive is not None:
             show_drive(_with_past(state_dir, report, drive), report.summary)
         else:

@@ -12,6 +12,7 @@ from pydantic_settings import PydanticBaseSettingsSource as SettingsSource
 
 from driveward._config.address import Address, parse_address
 from driveward._contract import Duration, SecretFile
+from driveward._model.life_cycle import Expectations
 
 Sections = dict[str, dict[str, Any]]
 ENV_PREFIX = "DRIVEWARD_"
@@ -40,6 +41,8 @@ class WebSettings(BaseModel):
     token_file: SecretFile | None = None
     username: str = Field("", pattern="^[^:]*$")
     password_file: SecretFile | None = None
+    actions: bool | None = None
+    names: tuple[str, ...] = ()
     client_timeout: Duration = timedelta(seconds=30)
 
     @model_validator(mode="after")
@@ -68,6 +71,7 @@ class Config(BaseSettings):
     drive_series: Literal["all", "at_risk"] = "all"
     show_retired_for: Duration = timedelta(days=30)
     unreadable_after: Duration = timedelta(days=14)
+    removable: tuple[str, ...] = ()
     web: WebSettings = WebSettings()
 
     collectors: Sections = {}
@@ -75,6 +79,10 @@ class Config(BaseSettings):
     rules: Sections = {}
     notifiers: Sections = {}
     importers: Sections = {}
+
+    @property
+    def expectations(self) -> Expectations:
+        return Expectations(self.unreadable_after.total_seconds(), self.removable)
 
     def section(self, kind: str, name: str) -> tuple[tuple[str, str], dict[str, Any] | None]:
         """A plugin's section with its key. Rules can stand under `estimators`, as in 0.1.0."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from driveward._alerting import own_rules
 from driveward._alerting.engine import AlertEngine
+from driveward._alerting.log import AlertLog
 from driveward._contract import Estimator
 from driveward._daemon.round import CORE, Round
 from driveward._model.alerts import Alert
@@ -18,11 +19,16 @@ _CHECKPOINT, _CLOCK, _STORE = "raised alerts", "the clock", "the store"
 
 
 class Alerting:
-    """It outlives a reload. Hold its `lock` from reading the last round until `firing` returns."""
+    """It outlives a reload. Hold its `lock` from reading the last round until `firing` returns.
+
+    That call also sets `silenced`, to the alerts that would fire but for a person's word.
+    """
 
     def __init__(self, checkpoints: CheckpointCache, started_at: float) -> None:
         self.checkpoints = checkpoints
         self.lock = threading.Lock()
+        self.silenced: list[Alert] = []
+        self._log = AlertLog(checkpoints.state_dir)
         self._started_at = started_at
         self._engine = AlertEngine(checkpoints.read(_CHECKPOINT))
 
@@ -43,8 +49,13 @@ class Alerting:
             if alert or (last and can_tell):
                 reports[source] = [alert] if alert else []
 
+        causes = (
+            {name: outcome.blocked_by for name, outcome in last.outcomes.items()} if last else {}
+        )
         for name in setup.names:
-            alert = own_rules.plugin_failing(host, name, faults[name]) if name in faults else None
+            blocked, alert = [other for other, cause in causes.items() if cause == name], None
+            if name in faults and not causes.get(name):
+                alert = own_rules.plugin_failing(host, name, faults[name], blocked)
             report(f"health of {name}", alert, can_tell=name not in yet_to_run)
         report(
             _STORE, own_rules.store_failing(host, faults["store"]) if "store" in faults else None
@@ -67,4 +78,11 @@ class Alerting:
         rules += own_rules.OWN_RULES
         alerts = self._engine.update(reports | found, rules, is_undecided, now)
         self.checkpoints.write(_CHECKPOINT, self._engine.saved)
-        return [replace(alert, labels={"instance": host, **alert.labels}) for alert in alerts]
+        self._log.update(self._engine.holding, now)
+
+        def sent(*, silenced: bool) -> list[Alert]:
+            chosen = (a for a in alerts if self._log.is_silenced(a, now) == silenced)
+            return [replace(alert, labels={"instance": host, **alert.labels}) for alert in chosen]
+
+        self.silenced = sent(silenced=True)
+        return sent(silenced=False)

@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from datetime import timedelta
 from sqlite3 import Connection
 
 from driveward._contract import Collector
@@ -17,6 +16,7 @@ from driveward._errors import PluginError, StoreError, UnavailableError
 from driveward._metrics.exposition import render
 from driveward._metrics.samples import expand
 from driveward._model.findings import Series
+from driveward._model.life_cycle import Expectations
 from driveward._model.observations import Observation, Poll
 from driveward._store.database import open_store, writing
 from driveward._store.failover import FailoverStore
@@ -66,9 +66,9 @@ class Collecting:
         runners: Mapping[str, Runner[Collector]],
         writer: StoreWriter,
         cancel: threading.Event,
-        longest_sleep: timedelta,
+        expected: Expectations,
     ) -> None:
-        self._longest_sleep = longest_sleep.total_seconds()
+        self._expected = expected
         self.runners, self.writer, self.cancel = runners, writer, cancel
         self.has_run: set[str] = set()
         self.first_drives_at = math.inf
@@ -110,7 +110,7 @@ class Collecting:
                 now=now,
                 problem=problem,
                 simulated=simulated,
-                longest_sleep=self._longest_sleep,
+                expected=self._expected,
             ),
         )
         self.has_run.add(name)

@@ -13,7 +13,7 @@ from driveward._daemon.published import PublishedState
 from driveward._daemon.runner import Outcome, Runner, carry_over
 from driveward._registry import Setup
 from driveward._store.failover import CheckpointCache, FailoverStore
-from driveward._store.tables import readings
+from driveward._store.tables import alerts, readings
 
 
 class Jobs:
@@ -31,7 +31,7 @@ class Jobs:
         collectors = carry_over(setup, Collector, previous.collecting.runners if previous else {})
         notifiers = carry_over(setup, Notifier, previous.notifying.runners if previous else {})
         self.collecting: Collecting = Collecting(
-            collectors, self._writer, self.cancel, setup.config.unreadable_after
+            collectors, self._writer, self.cancel, setup.config.expectations
         )
         self.estimating = Estimating(setup, self.collecting, at_once=previous is not None)
         alerting = (
@@ -58,11 +58,12 @@ class Jobs:
         with ThreadPoolExecutor(1 + len(self.runners)) as pool:
             list(pool.map(self.collecting.run, self.collecting.runners))
             self.estimating.run()
-            list(pool.map(self.notifying.run, self.notifying.runners))
+            list(pool.map(self.notifying.run, self.notifying.turns))
         self.tidy()
 
     def tidy(self) -> None:
         self._writer.write_if_able(lambda db: readings.thin(db, time.time()))
+        self._writer.write_if_able(lambda db: alerts.thin(db, time.time()))
 
     def close(self, successor: "Jobs | None" = None) -> None:
         for runner in self.runners:

@@ -12,6 +12,7 @@ from driveward._daemon.runner import Runner
 from driveward._registry import Setup
 
 _FIRST_RETRY_SECONDS, _LONGEST_PAUSE_SECONDS = 2.0, 60.0
+_NOBODY = ""
 
 
 class _LastCall(NamedTuple):
@@ -34,6 +35,11 @@ class Notifying:
         self._setup, self._collecting = setup, collecting
         self._calls: dict[str, _LastCall] = {}
 
+    @property
+    def turns(self) -> list[str]:
+        """The notifiers' names. Without any, the alerts are still worked out for the page."""
+        return list(self.runners) or [_NOBODY]
+
     def run(self, name: str) -> None:
         call, published = self._calls.get(name, _LastCall()), self._collecting.writer.published
         has_news = call.round_time != (published.round and published.round.time)
@@ -45,16 +51,20 @@ class Notifying:
             alerts = self.alerting.firing(
                 last, self._setup, faults=published.faults, yet_to_run=waiting, now=time.time()
             )
+            silenced = self.alerting.silenced
 
         def send(notifier: Notifier) -> None:
+            notifier.silenced = silenced
             notifier.checkpoint = self.alerting.checkpoints.read(name)
             try:
                 notifier.notify(alerts)
             finally:
                 self.alerting.checkpoints.write(name, notifier.checkpoint)
 
-        outcome, error = self.runners[name].run(send, self._collecting.cancel)
-        published.post_outcomes({name: outcome})
+        error = None
+        if name != _NOBODY:
+            outcome, error = self.runners[name].run(send, self._collecting.cancel)
+            published.post_outcomes({name: outcome})
         retry = min(2 * call.retry_seconds or _FIRST_RETRY_SECONDS, _LONGEST_PAUSE_SECONDS)
         self._calls[name] = _LastCall(
             round_time=last.time if last else None,

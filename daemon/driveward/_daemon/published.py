@@ -110,6 +110,7 @@ class PublishedState:
             core.RELOAD_SUCCESS: {(): self._reloaded},
             core.STORE_SUCCESS: {(): not self._store_errors},
             core.PLUGIN_SUCCESS: {(name,): not outcome.error for name, outcome in outcomes},
+            core.PLUGIN_BLOCKED: {(name,): 1 for name, outcome in outcomes if outcome.blocked_by},
             core.PLUGIN_DURATION: {
                 (name,): outcome.seconds
                 for name, outcome in outcomes

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from driveward._alerting.own_rules import fleet_alerts
+from driveward._alerting.own_rules import fleet_alerts, with_whereabouts
 from driveward._config.model import Config
 from driveward._contract import Estimator
 from driveward._daemon.runner import Outcome
@@ -15,19 +15,21 @@ from driveward._errors import StoreError
 from driveward._estimation import RoundResults
 from driveward._metrics.exposition import Exposition, render_parts
 from driveward._metrics.fleet_samples import array_samples, drive_samples, track_record_samples
-from driveward._metrics.samples import Samples, only_of
+from driveward._metrics.samples import Samples, from_rows, only_of
 from driveward._model.alerts import Alert
 from driveward._model.arrays import ArrayState, WatchedArray
+from driveward._model.core_metrics import ALERT_SILENCED
+from driveward._model.life_cycle import Expectations
 from driveward._model.snapshot import Snapshot
 from driveward._model.status import DriveStatus, column
 from driveward._registry import Installed
-from driveward._report.arrays import array_tables
+from driveward._report.arrays import array_tables, member_drives
 from driveward._report.drives import at_risk, drive_table
 from driveward._report.file import Summary, save_report
 from driveward._report.tables import Table
 from driveward._store.database import open_store, reading, revision
 from driveward._store.snapshot.fleet import read_fleet
-from driveward._store.tables import arrays, checkpoints, forecasts
+from driveward._store.tables import alerts, arrays, checkpoints, forecasts
 from driveward._store.tables.forecasts import TrackRecord
 from driveward._text import Texts
 
@@ -86,6 +88,7 @@ class _Inputs(NamedTuple):
     checkpoints: dict[str, str]
     track_record: TrackRecord | None
     foretold: set[int]
+    silences: dict[tuple[str, ...], float]
     snapshot: Snapshot | None
 
 
@@ -106,7 +109,9 @@ def run_round(
             results.add(plugin, stored.snapshot, stored.checkpoints[plugin.name])
             outcomes[plugin.name] = Outcome(time.monotonic() - started)
         except Exception as error:  # noqa: BLE001 - it costs only this plugin's output
-            outcomes[plugin.name] = Outcome.of_error(error, time.monotonic() - started)
+            outcome = Outcome.of_error(error, time.monotonic() - started)
+            cause = _first_cause(plugin, results, {**request.failed, **outcomes})
+            outcomes[plugin.name] = replace(outcome, blocked_by=cause)
     announce(None)
 
     figures = results.figures
@@ -127,17 +132,28 @@ def run_round(
         new_forecasts={
             d.id: risk for d, _, risk in serving if risk is not None and d.id not in stored.foretold
         },
-        alerts=results.alerts,
+        alerts=with_whereabouts(results.alerts, stored.fleet, stored.arrays),
         unreadable_arrays={a.name for a in stored.arrays if a.array.state is ArrayState.UNREADABLE},
         outcomes={**request.failed, **outcomes},
     )
 
 
+def _first_cause(
+    plugin: Installed[Estimator], results: RoundResults, outcomes: Mapping[str, Outcome]
+) -> str:
+    """The estimator whose failure has left this one without an input, if one has."""
+    lacking = (name for name in plugin.cls.needs if name in outcomes.keys() - results.results)
+    return next((outcomes[name].blocked_by or name for name in lacking), "")
+
+
 def _read(request: Request, estimators: Sequence[str], now: float) -> _Inputs:
     host, hidden, snapshot = request.config.host, request.yet_to_run, None
     retired_since = now - request.config.show_retired_for.total_seconds()
+    expected = request.config.expectations
     with open_store(request.store_dir) as db, reading(db):
-        fleet = read_fleet(db, host=host, retired_since=retired_since, yet_to_run=hidden)
+        fleet = read_fleet(
+            db, host=host, retired_since=retired_since, yet_to_run=hidden, expected=expected
+        )
         if estimators:
             from driveward._store.snapshot.take import take_snapshot  # It loads numpy.
 
@@ -146,12 +162,20 @@ def _read(request: Request, estimators: Sequence[str], now: float) -> _Inputs:
             revision=revision(db),
             fleet=fleet,
             names={drive.id: drive.name for drive in fleet},
-            arrays=arrays.read_all(db, host=host, yet_to_run=hidden),
+            arrays=[
+                replace(each, stopped_from=None) if _is_put_away(each, expected) else each
+                for each in arrays.read_all(db, host=host, yet_to_run=hidden)
+            ],
             checkpoints={name: checkpoints.read(db, name) for name in estimators},
             track_record=forecasts.track_record(db),
             foretold=forecasts.still_open(db, now),
+            silences=alerts.silences(db, now),
             snapshot=snapshot,
         )
+
+
+def _is_put_away(watched: WatchedArray, expected: Expectations) -> bool:
+    return watched.array.state is ArrayState.MISSING and expected.is_removable(watched.name)
 
 
 def _save_report(
@@ -167,7 +191,10 @@ def _save_report(
         columns=list(results.figures.added.values()),
     )
     own = array_tables(
-        stored.arrays, stored.names, results.figures, simulated=summary.simulated > 0
+        stored.arrays,
+        member_drives(stored.arrays, stored.fleet),
+        results.figures,
+        simulated=summary.simulated > 0,
     )
     try:
         save_report(folder, summary, {"drives": drives, **own, **results.tables})
@@ -183,4 +210,5 @@ def _render(stored: _Inputs, results: RoundResults, only_at_risk: Table | None) 
         chosen = at_risk(only_at_risk)
         shown, samples = [d for d in shown if d.name in chosen], only_of(chosen, samples)
     every = {**drive_samples(shown), **samples, **track_record_samples(stored.track_record)}
+    every[ALERT_SILENCED] = from_rows(stored.silences)
     return Exposition().extended(render_parts(every))

@@ -19,11 +19,15 @@ log = logging.getLogger("driveward")
 
 @dataclass(frozen=True)
 class Outcome:
-    """`error` is empty for a success. `trace` is there only for an error that nobody foresaw."""
+    """`error` is empty for a success. `trace` is there only for an error that nobody foresaw.
+
+    `blocked_by` names the plugin whose failure has caused this one.
+    """
 
     seconds: float | None = None
     error: str = ""
     trace: str = ""
+    blocked_by: str = ""
 
     @classmethod
     def of_error(cls, error: BaseException, seconds: float | None = None) -> "Outcome":

@@ -48,7 +48,7 @@ class Schedule:
         self._clock_offset = _clock_offset()
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
-            executors={"default": ThreadPoolExecutor(len(jobs.runners) + 3)},
+            executors={"default": ThreadPoolExecutor(len(jobs.runners) + 4)},
             # By default, a job that waits for more than a second is dropped.
             job_defaults={"misfire_grace_time": None, "coalesce": True, "max_instances": 1},
         )
@@ -57,7 +57,7 @@ class Schedule:
             assert isinstance(runner.installed.settings, CollectorSettings)
             self._every(runner.installed.settings.interval, partial(jobs.collecting.run, name))
         self._every(_GLANCE, jobs.estimating.run)
-        for name in jobs.notifying.runners:
+        for name in jobs.notifying.turns:
             self._every(_GLANCE, partial(jobs.notifying.run, name))
         self._every(timedelta(days=1), jobs.tidy)
         self._scheduler.start()

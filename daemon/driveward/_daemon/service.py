@@ -81,7 +81,7 @@ class _Service:
         self._on_ready = on_ready
         self._announced = False
         self._systemd = Systemd()
-        access = load_access(setup.config.web)
+        access = load_access(setup.config.web, setup.config.host)
         self._web = WebServer(setup.config.listen, access, published, lambda: self._schedule.alive)
         log.info("driveward %s serves %s/metrics, and its page at /", __version__, self._web.url)
         self._jobs = Jobs(setup, published, store)
@@ -124,7 +124,7 @@ class _Service:
         for key in ("state_dir", "listen"):
             if getattr(setup.config, key) != getattr(old.setup.config, key):
                 raise InputError(f"{key}: this changes only with a restart")
-        self._web.access = load_access(setup.config.web)
+        self._web.access = load_access(setup.config.web, setup.config.host)
         self._schedule.stop()
         self._jobs = Jobs(setup, self._published, self._store, previous=old)
         old.close(successor=self._jobs)

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any
@@ -45,9 +46,10 @@ def estimate(
         running, reply = _ask_worker(request, deadlines, cancel)
         if isinstance(reply, Round):
             return reply
-        request = request.without(
-            dict.fromkeys([running] if running else request.estimators, reply)
-        )
+        # A fault of the worker itself is one fault, which goes by the first estimator's name.
+        first, *rest = [running] if running else request.estimators
+        blocked = dict.fromkeys(rest, replace(reply, blocked_by=first))
+        request = request.without({first: reply, **blocked})
     return run_round(request, [])
 
 

@@ -32,6 +32,12 @@ def drive_samples(fleet: Sequence[DriveStatus]) -> Samples:
         core.DRIVE_READ_AT: _known(names, column(fleet, "read_at")),
         core.DRIVE_HEALTH_PASSED: _known(current_names, column(current, "health_passed")),
         core.DRIVE_AGE: _known(current_names, ages),
+        core.DRIVE_REMOVABLE: [Block(ones, [names]).only(column(fleet, "removable"))],
+        core.DRIVE_SLOT: from_rows(
+            {(d.name, d.slot, d.tag.label): 1 for d in fleet if d.slot or d.tag.label}
+        ),
+        core.DRIVE_WARRANTY: _known(names, [drive.tag.warranty_until for drive in fleet]),
+        core.DRIVE_CONCERN: from_rows({(d.name, d.concern): 1 for d in fleet if d.concern}),
         **_events(eventful),
         **_counters(current, current_names),
     }

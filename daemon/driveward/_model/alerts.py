@@ -13,13 +13,28 @@ Check = Callable[[Any, Snapshot, Mapping[str, Any]], Iterable[tuple[Mapping[str,
 
 @dataclass(frozen=True, kw_only=True)
 class Alert:
-    """Something that needs a person. Name and labels are its identity; numbers go in `summary`."""
+    """Something that needs a person. Name and labels are its identity; numbers go in `summary`.
+
+    When its `level` rises, it has got so much worse that people are told again, even if it was
+    acknowledged.
+    """
 
     name: str
     severity: Severity
     labels: Mapping[str, str]
     summary: str
     runbook: str = ""
+    level: int = 0
+
+    @property
+    def subject(self) -> str:
+        """What it is about: its drive, its array, or else its first label of its own."""
+        rank = {"drive": -2, "array": -1, "host": 1, "instance": 2}
+        return self.labels.get(min(self.labels, key=lambda key: rank.get(key, 0), default=""), "")
+
+    def is_worse_than(self, earlier: "Alert") -> bool:
+        is_graver = (earlier.severity, self.severity) == ("warning", "critical")
+        return is_graver or self.level > earlier.level
 
 
 @dataclass(frozen=True)

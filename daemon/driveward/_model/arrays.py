@@ -1,6 +1,6 @@
 """Arrays, as collectors report them and as estimators see them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -183,6 +183,21 @@ class WatchedArray:
     simulated: bool = False
     stopped_from: ArrayState | None = None
     erred_at: float | None = None
+
+    def redundancy_without(self, drives: Collection[int]) -> int | None:
+        """How many more members it would outlast; below zero if it could not do without these."""
+        if self.array.redundancy_left is None:
+            return None
+
+        def left(stripe: Stripe) -> int:
+            serving = [m for m in stripe.members if m.state is MemberState.ACTIVE]
+            staying = sum(self.drives.get(member.name) not in drives for member in serving)
+            # A place that is being replaced has two members, and outlasts one of them.
+            filled = min(staying, stripe.width - stripe.lost)
+            gone = stripe.width - filled if staying < len(serving) else stripe.lost
+            return stripe.parity - gone
+
+        return min(left(stripe) for stripe in self.array.stripes if stripe.vital)
 
 
 def _check_counts(*counts: int | None) -> None:

@@ -39,6 +39,23 @@ DRIVE_EVENT = Metric(
     "The time of its failure, replacement or acknowledgement, where one stands.",
     ("drive", "event"),
 )
+DRIVE_SLOT = Metric(
+    "driveward_drive_slot_info",
+    "The bay that it is in, and the operator's label, where either is known; always 1.",
+    ("drive", "slot", "label"),
+)
+DRIVE_REMOVABLE = Metric(
+    "driveward_drive_removable", "1 for a drive that may be unplugged at any time.", ("drive",)
+)
+DRIVE_WARRANTY = Metric(
+    "driveward_drive_warranty_end_timestamp_seconds", "As the operator gave it.", ("drive",)
+)
+DRIVE_CONCERN = Metric(
+    "driveward_drive_concern_info",
+    "What its state does not say: vanished_sick, gone_as_recorded, swap_unconfirmed or "
+    "still_answers; always 1.",
+    ("drive", "concern"),
+)
 DRIVE_FAILURE_AGE = Metric(
     "driveward_drive_failure_age_seconds", "Its power-on age at that failure.", ("drive",)
 )
@@ -112,6 +129,12 @@ FAILURES_OBSERVED = Metric(
     ("drives",),
 )
 
+ALERT_SILENCED = Metric(
+    "driveward_alert_silenced_until_timestamp_seconds",
+    "For an alert that is snoozed. For one that is acknowledged, it is far in the future.",
+    ("alert", "subject"),
+)
+
 BUILD_INFO = Metric("driveward_build_info", "The version of driveward; always 1.", ("version",))
 LAST_ROUND = Metric(
     "driveward_last_round_timestamp_seconds",
@@ -123,6 +146,11 @@ RELOAD_SUCCESS = Metric(
 STORE_SUCCESS = Metric("driveward_store_success", "0 while the store cannot be read or written.")
 PLUGIN_SUCCESS = Metric(
     "driveward_plugin_success", "1 where the plugin's last run succeeded.", ("plugin",)
+)
+PLUGIN_BLOCKED = Metric(
+    "driveward_plugin_blocked",
+    "1 for a plugin that failed only because another did.",
+    ("plugin",),
 )
 PLUGIN_DURATION = Metric(
     "driveward_plugin_duration_seconds", "How long the plugin's last run took.", ("plugin",)
@@ -136,6 +164,10 @@ CORE_METRICS = (
     DRIVE_READ_AT,
     DRIVE_WEAK_IDENTITY,
     DRIVE_SIMULATED,
+    DRIVE_SLOT,
+    DRIVE_REMOVABLE,
+    DRIVE_WARRANTY,
+    DRIVE_CONCERN,
     DRIVE_EVENT,
     DRIVE_FAILURE_AGE,
     DRIVE_INCIDENTS,
@@ -153,10 +185,12 @@ CORE_METRICS = (
     ARRAY_ERRED_AT,
     FAILURES_FORETOLD,
     FAILURES_OBSERVED,
+    ALERT_SILENCED,
     BUILD_INFO,
     LAST_ROUND,
     RELOAD_SUCCESS,
     STORE_SUCCESS,
     PLUGIN_SUCCESS,
+    PLUGIN_BLOCKED,
     PLUGIN_DURATION,
 )

@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from driveward._model.arrays import Array
 from driveward._text import make_printable, printable
@@ -48,6 +48,33 @@ class Drive:
             object.__setattr__(self, "capacity_bytes", None)
 
 
+class Attribute(NamedTuple):
+    """A row of a drive's SMART table, as the drive gives it. Only ATA has more than `raw`.
+
+    `value`, `worst` and `threshold` are normalised. `shown` is the raw value in smartctl's words.
+    Where the raw value is one of the reading's counters, `counter` names it, to share its history.
+    """
+
+    name: str
+    raw: float | None
+    shown: str = ""
+    id: int | None = None
+    value: float | None = None
+    worst: float | None = None
+    threshold: float | None = None
+    prefailure: bool = False
+    counter: str = ""
+
+
+class SelfTest(NamedTuple):
+    """An entry of a drive's self-test log. One that was aborted has neither passed nor failed."""
+
+    name: str
+    result: str
+    passed: bool | None
+    power_on_hours: float | None
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Reading:
     """A drive that answered just now.
@@ -56,6 +83,7 @@ class Reading:
     outlasts a reboot, where there is one. `host` is empty for this host. `health_passed` is the
     drive's own verdict, where False is evidence of failure, and `reasons` explain that verdict.
     A reading that is relayed from another host may be the last of a drive that is `asleep`.
+    `slot` tells a person which bay it is in. `self_tests` has the newest first.
     """
 
     device: str
@@ -67,9 +95,12 @@ class Reading:
     power_on_hours: float | None = None
     counters: Mapping[str, float] = field(default_factory=dict)
     asleep: bool = False
+    slot: str = ""
+    attributes: tuple[Attribute, ...] = ()
+    self_tests: tuple[SelfTest, ...] = ()
 
     def __post_init__(self) -> None:
-        make_printable(self, "device", "location", "host")
+        make_printable(self, "device", "location", "host", "slot")
         object.__setattr__(self, "reasons", tuple(map(printable, self.reasons)))
         object.__setattr__(self, "counters", _finite_counters(self.counters))
         if self.health_passed is not None:
@@ -91,9 +122,10 @@ class NoReading:
     drive: Drive | None = None
     location: str = ""
     host: str = ""
+    slot: str = ""
 
     def __post_init__(self) -> None:
-        make_printable(self, "device", "reason", "location", "host")
+        make_printable(self, "device", "reason", "location", "host", "slot")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -6,7 +6,7 @@ the type checker: the daemon itself never loads it.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from driveward._model.arrays import WatchedArray
 from driveward._model.observations import DriveKind
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+_UNSET: Any = None
+
 
 @dataclass(frozen=True, kw_only=True)
 class Drives:
@@ -22,7 +24,8 @@ class Drives:
 
     `acknowledged` has the counters that the operator accepted at `acknowledged_at`.
     `last_advised` is the replacement date that the daemon last published, unless it was
-    acknowledged since.
+    acknowledged since. A missing drive is `probably_dead` if it was very sick when last read.
+    `label`, `note` and `warranty_until` are the operator's.
     """
 
     id: "NDArray[np.int64]"
@@ -44,6 +47,21 @@ class Drives:
     last_advised: "NDArray[np.float64]"
     acknowledged_at: "NDArray[np.float64]"
     acknowledged: Mapping[str, "NDArray[np.float64]"]
+    slot: "NDArray[np.str_]" = _UNSET
+    label: "NDArray[np.str_]" = _UNSET
+    note: "NDArray[np.str_]" = _UNSET
+    warranty_until: "NDArray[np.float64]" = _UNSET
+    removable: "NDArray[np.bool_]" = _UNSET
+    probably_dead: "NDArray[np.bool_]" = _UNSET
+
+    def __post_init__(self) -> None:
+        """Code that makes its own drives can leave out the columns that have a default."""
+        import numpy as np
+
+        blanks = {"slot": "", "label": "", "note": "", "warranty_until": np.nan}
+        for name, column in vars(self).items():
+            if column is _UNSET:
+                object.__setattr__(self, name, np.full(len(self), blanks.get(name, False)))
 
     def __len__(self) -> int:
         return len(self.name)

@@ -19,13 +19,31 @@ class EventKind(StrEnum):
 
 
 class Witness(StrEnum):
-    """On whose word an event stands."""
+    """On whose word an event stands. `SWAP` is the sight of a new drive in the old one's slot."""
 
     DRIVE = "drive"
     OPERATOR = "operator"
     IMPORT = "import"
     ARRAY = "array"
     HOST = "host"
+    SWAP = "swap"
+
+
+class Concern(StrEnum):
+    """What a drive's state does not say of its end, and a person should know."""
+
+    VANISHED_SICK = "vanished_sick"
+    GONE_AS_RECORDED = "gone_as_recorded"
+    SWAP_UNCONFIRMED = "swap_unconfirmed"
+    STILL_ANSWERS = "still_answers"
+
+
+class Tag(NamedTuple):
+    """What the operator has written on a drive."""
+
+    label: str = ""
+    note: str = ""
+    warranty_until: float | None = None
 
 
 class IncidentCount(NamedTuple):
@@ -82,6 +100,10 @@ class DriveStatus(NamedTuple):
     acknowledgement: Event | None
     last_advised: float | None
     incidents: Mapping[str, IncidentCount]
+    slot: str
+    removable: bool
+    tag: Tag
+    concern: Concern | None
 
 
 def column(fleet: Iterable[DriveStatus], field: str) -> list[Any]:

@@ -5,6 +5,8 @@ from typing import Any
 
 from driveward._model.arrays import ArrayState, Member, MemberState, WatchedArray, member_rows
 from driveward._model.figures import HORIZONS
+from driveward._model.observations import DriveState
+from driveward._model.status import DriveStatus
 from driveward._report.figures import FigureColumns, interval_keys
 from driveward._report.tables import Table
 
@@ -26,12 +28,12 @@ _SCRUB_FINDINGS = {
 
 def array_tables(
     arrays: Sequence[WatchedArray],
-    names: Mapping[int, str],
+    fleet: Mapping[int, DriveStatus],
     figures: FigureColumns,
     *,
     simulated: bool,
 ) -> dict[str, Table]:
-    """`names` are the drives', by id."""
+    """`fleet` has the arrays' drives, by id."""
     columns = {key: figures.by_name(key) for key in _LOSSES}
 
     def losses(name: str) -> ArrayReport:
@@ -46,12 +48,13 @@ def array_tables(
             "state": each.array.state.value,
             "redundancy_left": each.array.redundancy_left,
             "spares": each.array.spares,
-            "summary": summarise(each, names),
+            "summary": summarise(each, fleet),
             "data_errors": each.array.data_errors,
             "erred_at": each.erred_at,
             "stopped_from": each.stopped_from and each.stopped_from.value,
             "simulated": each.simulated,
-            "members": member_rows(each, names),
+            "at_risk": each.array.state is ArrayState.HEALTHY and bool(_failing(each, fleet)),
+            "members": _members(each, fleet),
             **losses(each.name),
         }
         for each in arrays
@@ -68,13 +71,25 @@ def array_tables(
     }
 
 
-def summarise(watched: WatchedArray, names: Mapping[int, str]) -> str:
-    """What there is to say of it beside its state. `names` are the drives', by id."""
+def member_drives(
+    arrays: Sequence[WatchedArray], fleet: Sequence[DriveStatus]
+) -> dict[int, DriveStatus]:
+    members = {drive for each in arrays for drive in each.drives.values()}
+    return {drive.id: drive for drive in fleet if drive.id in members} if members else {}
+
+
+def summarise(watched: WatchedArray, fleet: Mapping[int, DriveStatus]) -> str:
+    """What there is to say of it beside its state. `fleet` has its drives, by id."""
     array, out = watched.array, (MemberState.FAILED, MemberState.ABSENT)
     if watched.stopped_from:
         return f"it was {watched.stopped_from} when it last ran"
     known = array.members if array.redundancy_left is not None else ()
-    parts = [f"{member.name} is {member.state}" for member in known if member.state in out]
+    parts = [f"{_called(m, watched, fleet)} is {m.state}" for m in known if m.state in out]
+    if failing := _failing(watched, fleet):
+        left = watched.redundancy_without([watched.drives[member.name] for member in failing]) or 0
+        rest = f"can lose {left} more" if left >= 0 else "loses its data"
+        named = " and ".join(_called(member, watched, fleet) for member in failing)
+        parts.append(f"it still uses the failing {named}, without which it {rest}")
     if array.activity:
         share = "" if array.progress is None else f" at {array.progress:.0%}"
         parts.append(array.activity + share)
@@ -82,14 +97,13 @@ def summarise(watched: WatchedArray, names: Mapping[int, str]) -> str:
         parts.append(f"it has lost data, with {_count(array.data_errors, 'data error')}")
     if reserved := sum(stripe.reserved for stripe in array.stripes):
         parts.append(f"it has {_count(reserved, 'empty slot')}, taken as never filled")
-    return "; ".join(filter(None, [*parts, *describe_errors(watched, names), array.note]))
+    return "; ".join(filter(None, [*parts, *describe_errors(watched, fleet), array.note]))
 
 
-def describe_errors(watched: WatchedArray, names: Mapping[int, str]) -> Iterator[str]:
+def describe_errors(watched: WatchedArray, fleet: Mapping[int, DriveStatus]) -> Iterator[str]:
     for member in watched.array.members:
         if errors := member_errors(member):
-            drive = names.get(watched.drives.get(member.name, -1))
-            yield f"{member.name}{f' ({drive})' if drive else ''} has {errors}"
+            yield f"{_called(member, watched, fleet)} has {errors}"
     for name, count in watched.array.scrub_findings.items():
         if count:
             sentence, noun = _SCRUB_FINDINGS[name]
@@ -100,12 +114,41 @@ def member_errors(member: Member) -> str:
     return " and ".join(_count(n, f"{kind} error") for kind, n in member.errors.items() if n)
 
 
+def _called(member: Member, watched: WatchedArray, fleet: Mapping[int, DriveStatus]) -> str:
+    """With its drive and its slot, so that a person can find it."""
+    if not (drive := fleet.get(watched.drives.get(member.name, -1))):
+        return member.name
+    return f"{member.name} ({' in '.join(filter(None, [drive.name, drive.slot]))})"
+
+
+def _failing(watched: WatchedArray, fleet: Mapping[int, DriveStatus]) -> list[Member]:
+    """The members that it relies on, although their drives have failed."""
+    stripes = watched.array.stripes if watched.array.redundancy_left is not None else ()
+    return [
+        member
+        for stripe in stripes
+        for member in stripe.members
+        if member.state is MemberState.ACTIVE
+        and (drive := fleet.get(watched.drives.get(member.name, -1)))
+        and drive.state is DriveState.FAILED
+    ]
+
+
+def _members(watched: WatchedArray, fleet: Mapping[int, DriveStatus]) -> list[dict[str, str]]:
+    drives = {fleet[n].name: fleet[n] for n in watched.drives.values() if n in fleet}
+    rows = member_rows(watched, {drive.id: name for name, drive in drives.items()})
+    return [
+        row | {"slot": row["slot"] or (drives[row["drive"]].slot if row["drive"] else "")}
+        for row in rows
+    ]
+
+
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _worst_first(report: ArrayReport) -> tuple[int, float]:
-    is_erring = report["state"] == ArrayState.HEALTHY and report["erred_at"]
+    is_erring = report["state"] == ArrayState.HEALTHY and (report["erred_at"] or report["at_risk"])
     gravity = "stopped" if report["stopped_from"] else "erring" if is_erring else report["state"]
     return _GRAVEST_FIRST.index(gravity), _likeliest_loss_first(report)
 

@@ -83,7 +83,11 @@ def announcing(db: Connection) -> Iterator[None]:
     before = db.total_changes
     yield
     if db.total_changes != before:
-        db.execute("UPDATE meta SET revision = revision + 1")
+        announce(db)
+
+
+def announce(db: Connection) -> None:
+    db.execute("UPDATE meta SET revision = revision + 1")
 
 
 @contextmanager

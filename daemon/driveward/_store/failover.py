@@ -122,14 +122,14 @@ class CheckpointCache:
     """Checkpoints, kept in memory as well as in the store, so that a full disk repeats no alert."""
 
     def __init__(self, state_dir: Path) -> None:
-        self._state_dir = state_dir
+        self.state_dir = state_dir
         self._known: dict[str, str] = {}
         self._stored: dict[str, str] = {}
 
     def read(self, key: str) -> str:
         if key not in self._known:
             try:
-                with open_store(self._state_dir) as db:
+                with open_store(self.state_dir) as db:
                     self._known[key] = self._stored[key] = checkpoints.read(db, key)
             except StoreError as error:
                 log.debug("%s starts without its memory: %s", key, error)
@@ -140,7 +140,7 @@ class CheckpointCache:
         if self._stored.get(key) == text:
             return
         try:
-            with open_store(self._state_dir) as db, writing_quietly(db):
+            with open_store(self.state_dir) as db, writing_quietly(db):
                 checkpoints.save(db, key, text)
         except StoreError as error:
             log.debug("the memory of %s is not stored yet: %s", key, error)

@@ -164,4 +164,35 @@ _VERSION_3 = (
     ) WITHOUT ROWID""",
 )
 
-MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1, _VERSION_2, _VERSION_3)
+_VERSION_4 = (
+    "ALTER TABLE watched ADD COLUMN slot TEXT NOT NULL DEFAULT ''",
+    """CREATE TABLE tags (  -- what the operator has written on a drive
+        drive INTEGER PRIMARY KEY REFERENCES drives ON DELETE CASCADE,
+        label TEXT NOT NULL,
+        note TEXT NOT NULL,
+        warranty_until REAL
+    )""",
+    """CREATE TABLE smart_tables (  -- as last read; the attributes' history is in `readings`
+        drive INTEGER PRIMARY KEY REFERENCES drives ON DELETE CASCADE,
+        attributes TEXT NOT NULL,  -- JSON: the fields of each Attribute
+        self_tests TEXT NOT NULL  -- JSON: the fields of each SelfTest
+    )""",
+    """CREATE TABLE alerts (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        name TEXT NOT NULL,
+        labels TEXT NOT NULL,  -- JSON object
+        subject TEXT NOT NULL,
+        severity TEXT NOT NULL,
+        level INTEGER NOT NULL,
+        summary TEXT NOT NULL,
+        runbook TEXT NOT NULL,
+        fired_at REAL,  -- NULL while it waits, or a graver one holds it back
+        ended_at REAL,
+        silenced_until REAL,
+        note TEXT NOT NULL DEFAULT ''
+    )""",
+    "CREATE INDEX alerts_by_end ON alerts (ended_at)",
+    "CREATE INDEX alerts_by_subject ON alerts (subject)",
+)
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4)

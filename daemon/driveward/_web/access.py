@@ -1,4 +1,4 @@
-"""Who may ask, and over what: the certificate, the token and the password."""
+"""Who may ask or act, and over what: the certificate, the token and the password."""
 
 import hmac
 import ssl
@@ -23,6 +23,8 @@ class Access:
     client_timeout_seconds: float
     token: bytes | None = field(repr=False)
     login: bytes | None = field(repr=False)
+    actions: bool | None
+    names: frozenset[str]
 
     @property
     def guarded(self) -> bool:
@@ -33,19 +35,19 @@ class Access:
         if not self.guarded:
             return True
         scheme, _, credentials = authorization.partition(" ")
-        offered = credentials.strip().encode("latin-1")
         if scheme.lower() == "bearer":
-            return _matches(offered, self.token)
-        if scheme.lower() != "basic":
-            return False
-        try:
-            pair = b64decode(offered, validate=True)
-        except ValueError:
-            return False
+            return _matches(credentials.strip().encode("latin-1"), self.token)
+        pair = _name_and_password(authorization)
         return _matches(pair, self.login) | _matches(pair.partition(b":")[2], self.token)
 
+    def lets_act(self, authorization: str) -> bool:
+        """Unless the config says otherwise, the password does, and a scraper's token does not."""
+        if self.actions is None:
+            return _matches(_name_and_password(authorization), self.login)
+        return self.actions
 
-def load_access(settings: WebSettings) -> Access:
+
+def load_access(settings: WebSettings, host: str = "localhost") -> Access:
     token = login = tls = None
     if settings.token_file:
         token = sha256(_secret("token_file", settings.token_file)).digest()
@@ -55,7 +57,22 @@ def load_access(settings: WebSettings) -> Access:
     if settings.cert_file and settings.key_file:
         tls = _tls(settings.cert_file, settings.key_file)
     seconds = settings.client_timeout.total_seconds()
-    return Access(tls=tls, client_timeout_seconds=seconds, token=token, login=login)
+    return Access(
+        tls=tls,
+        client_timeout_seconds=seconds,
+        token=token,
+        login=login,
+        actions=settings.actions,
+        names=frozenset(name.lower() for name in ("localhost", host, *settings.names)),
+    )
+
+
+def _name_and_password(authorization: str) -> bytes:
+    scheme, _, credentials = authorization.partition(" ")
+    try:
+        return b64decode(credentials.strip(), validate=True) if scheme.lower() == "basic" else b""
+    except ValueError:
+        return b""
 
 
 def _matches(offered: bytes, digest: bytes | None) -> bool:

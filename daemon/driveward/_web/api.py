@@ -1,10 +1,11 @@
-"""The JSON API. Its routes and keys are in docs/page.md: they may be added to, and never change."""
+"""The JSON API. Its routes and keys are in the manual: they may be added to, and never change."""
 
 import asyncio
 import json
 import time
 from collections.abc import Awaitable, Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
@@ -17,11 +18,13 @@ from driveward import __version__
 from driveward._errors import InputError, StoreError
 from driveward._metrics.exposition import Exposition
 from driveward._model.observations import DriveState
+from driveward._report.alerts import alert_row
 from driveward._report.drives import drive_past
 from driveward._report.file import STALE_AFTER_SECONDS, Query, Report, open_report
 from driveward._store.database import open_store
-from driveward._store.tables import drives
+from driveward._store.tables import alerts, drives
 from driveward._text import suggest
+from driveward._web.access import Access
 
 
 class Site(Protocol):
@@ -48,13 +51,14 @@ _THREADS, _MOST_WAITING = 2, 64
 class Api:
     """Answers are made on threads of their own, so that no query holds up a scrape."""
 
-    def __init__(self, site: Site) -> None:
-        self._site = site
+    def __init__(self, site: Site, access: Callable[[], Access]) -> None:
+        self._site, self._access = site, access
         self._threads = ThreadPoolExecutor(_THREADS, "api")
         self._waiting = 0
         self.routes = [
             Route("/api/v1/status", self._endpoint(self._status)),
             Route("/api/v1/drives/{drive}", self._endpoint(self._drive)),
+            Route("/api/v1/alerts/{when}", self._endpoint(self._alerts)),
             Route("/api/v1/{table}", self._endpoint(_table)),
         ]
 
@@ -102,9 +106,34 @@ class Api:
                 "states": {state: summary.states.get(state, 0) for state in DriveState},
                 "track_record": summary.track_record,
                 "tables": sorted(report.tables),
+                "alerts": self._tally(now),
+                "actions": self._access().lets_act(request.headers.get("Authorization", "")),
             }
             | ({"columns": summary.columns} if summary.columns else {})
         )
+
+    def _tally(self, now: float) -> dict[str, int] | None:
+        """The findings are worth having even while the store fails."""
+        with suppress(StoreError), open_store(self._site.state_dir, create=False) as db:
+            return alerts.tally(db, now)
+        return None
+
+    def _alerts(self, request: Request, report: Report) -> str:
+        if (when := request.path_params["when"]) not in ("present", "past"):
+            raise HTTPException(404, "ask for alerts/present or alerts/past")
+        query, now = _query(request, "alerts"), time.time()
+        with open_store(self._site.state_dir, create=False) as db:
+            total, entries = alerts.listed(
+                db,
+                past=when == "past",
+                now=now,
+                search=query.search,
+                subject=query.name,
+                offset=query.offset,
+                limit=query.limit or -1,
+            )
+        items = [alert_row(entry, now) for entry in entries]
+        return json.dumps(_head(report, query, total) | {"items": items})
 
     def _drive(self, request: Request, report: Report) -> str:
         _parameters(request, ())
@@ -129,13 +158,14 @@ def _table(request: Request, report: Report) -> str:
     texts = list(map(json.dumps, report.rows(table, query)))
     # A search that ran out of rows has counted them, which spares a second pass over the fleet.
     ran_out = len(texts) != query.limit and (texts or not query.offset)
-    head = {
-        "round_time": report.summary.time,
-        "total": query.offset + len(texts) if ran_out else report.count(table, query),
-        "offset": query.offset,
-        "limit": query.limit,
-    }
+    total = query.offset + len(texts) if ran_out else report.count(table, query)
+    head = _head(report, query, total)
     return f'{json.dumps(head)[:-1]}, "items": [{",".join(texts)}]}}'
+
+
+def _head(report: Report, query: Query, total: int) -> dict[str, object]:
+    paging = {"total": total, "offset": query.offset, "limit": query.limit}
+    return {"round_time": report.summary.time, **paging}
 
 
 def _query(request: Request, table: str) -> Query:

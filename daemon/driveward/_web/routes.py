@@ -1,6 +1,8 @@
 """The routes, and the gate before them. A scrape takes bytes that are ready, and never waits."""
 
 import asyncio
+import math
+import time
 from collections.abc import AsyncIterator, Callable, Iterable
 from importlib.resources import files
 from pathlib import PurePath
@@ -15,7 +17,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from driveward._metrics.exposition import CONTENT_TYPE
 from driveward._web.access import Access
+from driveward._web.actions import Actions
 from driveward._web.api import Api, Site
+from driveward._web.guesses import Guesses
 
 _OPEN_PATHS = ("/healthz", "/readyz")
 _MEDIA_TYPES = {
@@ -52,8 +56,9 @@ def application(site: Site, healthy: Callable[[], bool], access: Callable[[], Ac
         return _verdict(site.ready, "the first round is not finished")
 
     routes = [Route(f"/{handler.__name__}", handler) for handler in (metrics, healthz, readyz)]
+    api = [Actions(site.state_dir, access).route, *Api(site, access).routes]
     app = Starlette(
-        routes=[*routes, *Api(site).routes, *_page_routes()],
+        routes=[*routes, *api, *_page_routes()],
         exception_handlers={HTTPException: _explain},
     )
     app.router.redirect_slashes = False  # Behind a proxy, a redirect would lead astray.
@@ -61,15 +66,30 @@ def application(site: Site, healthy: Callable[[], bool], access: Callable[[], Ac
 
 
 def _gated(app: ASGIApp, access: Callable[[], Access]) -> ASGIApp:
+    guesses = Guesses()
+
+    def refusal(scope: Scope) -> Response | None:
+        if scope["path"] in _OPEN_PATHS or not access().guarded:
+            return None
+        if not (offered := Headers(scope=scope).get("Authorization", "")):
+            return _challenge(access())
+        address, now = scope["client"][0] if scope["client"] else "::", time.monotonic()
+        # The right secret waits too, or the answer would still tell a good guess from a bad one.
+        if seconds := math.ceil(guesses.seconds_to_wait(address, offered, now)):
+            error = f"too many wrong passwords came from this address; wait {seconds} seconds"
+            return JSONResponse({"error": error}, 429, {"Retry-After": str(seconds)})
+        if access().admits(offered):
+            return None
+        guesses.note_wrong(address, offered, now)
+        return _challenge(access())
+
     async def gate(scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 message["headers"] = [*message["headers"], *_ALWAYS.raw]
             await send(message)
 
-        offered = Headers(scope=scope).get("Authorization", "")
-        admitted = scope["path"] in _OPEN_PATHS or access().admits(offered)
-        await (app if admitted else _challenge(access()))(scope, receive, send_with_headers)
+        await (refusal(scope) or app)(scope, receive, send_with_headers)
 
     return gate
 

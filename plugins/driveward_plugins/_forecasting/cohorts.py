@@ -59,13 +59,11 @@ def cohorts(
 
 
 def matching(drives: Drives, patterns: Patterns) -> Mask:
-    is_its_model = drives.model_key == model_key(patterns.model)
+    is_its_model: Mask = drives.model_key == model_key(patterns.model)
+    for names in (drives.model, drives.model_key):
+        is_its_model |= _matches(names, patterns.model)
     return (
-        (
-            is_its_model
-            | _matches(drives.model, patterns.model)
-            | _matches(drives.model_key, patterns.model)
-        )
+        is_its_model
         & _matches(drives.host, patterns.host)
         & _matches(drives.kind, patterns.kind)
         & _matches(drives.serial, patterns.serial)

@@ -19,6 +19,7 @@ class Cause(IntEnum):
     AGE = 3
     HELD = 4
     FAILED = 5
+    VANISHED = 6
 
 
 @dataclass(frozen=True, eq=False)

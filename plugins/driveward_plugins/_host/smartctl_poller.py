@@ -7,6 +7,7 @@ from typing import NamedTuple
 from driveward.plugin import NoReading, Reading
 from driveward_plugins._formats.smartctl.document import NOTHING, GarbledError, Node
 from driveward_plugins._formats.smartctl.parse import parse
+from driveward_plugins._host.bays import Bays
 from driveward_plugins._host.processes import Processes, Result, find_tool
 from driveward_plugins._host.smartctl_discovery import Device, PollSettings, find_drives
 from driveward_plugins._host.smartctl_memory import PollMemory
@@ -46,7 +47,7 @@ class Poller:
     ) -> Iterator[Answer]:
         """An answer for each path. A drive's next path is asked only where one has failed."""
         command = [*self._program(), *options]
-        drives = find_drives(scanned, self._settings)
+        drives, bays = find_drives(scanned, self._settings), Bays(self._settings.sys_root)
         while drives:
             asked = {paths[0].name: paths for paths in drives}
             commands = {
@@ -56,7 +57,8 @@ class Poller:
             drives = []
             for name, result in self._processes.run(commands):
                 device, *others = asked[name]
-                _, document, poll = _answer(device, result, read)
+                bay = None if device.port else bays.of_device(device.path)
+                _, document, poll = _answer(device, result, read, bay.name if bay else "")
                 yield Answer(device, document, poll := memory.weigh(poll, document))
                 if others and isinstance(poll, NoReading) and not poll.asleep:
                     drives.append(others)
@@ -86,13 +88,23 @@ def _address(device: Device) -> list[str]:
     return [device.path] if device.type == "auto" else ["-d", device.type, device.path]
 
 
-def _answer(device: Device, result: Result, read: Callable[[bytes], Node]) -> Answer:
+def _answer(
+    device: Device, result: Result, read: Callable[[bytes], Node], slot: str = ""
+) -> Answer:
     try:
         if result.problem:
             raise GarbledError(result.problem)
         document = read(result.output)
     except GarbledError as error:
-        unread = NoReading(device=device.name, location=device.location, reason=f"smartctl {error}")
-        return Answer(device, NOTHING, unread)
-    poll = parse(document, result.status, device=device.name, location=device.location)
-    return Answer(device, document, poll)
+        return Answer(
+            device,
+            NOTHING,
+            NoReading(
+                device=device.name, location=device.location, slot=slot, reason=f"smartctl {error}"
+            ),
+        )
+    return Answer(
+        device,
+        document,
+        parse(document, result.status, device=device.name, location=device.location, slot=slot),
+    )

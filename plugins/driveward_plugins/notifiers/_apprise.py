@@ -58,7 +58,7 @@ class AppriseNotifier(Notifier):
                 if alert.severity == "critical" or not destination.only_critical
             ]
             try:
-                _send(destination, compare(told[key], wanted))
+                _send(destination, compare(told[key], wanted, self.silenced))
             except PluginError as error:
                 problems.append(str(error))
             else:
@@ -99,7 +99,7 @@ def _send(destination: _Destination, news: News) -> None:
     sender = apprise.Apprise()
     if not sender.add(destination.url):
         raise PluginError(f"{destination.place} is not one that Apprise knows")
-    if not (news.started or news.resolved):
+    if not any(news):
         return
     kinds = {"critical": apprise.NotifyType.FAILURE, "warning": apprise.NotifyType.WARNING}
     if not sender.notify(
@@ -112,8 +112,8 @@ def _send(destination: _Destination, news: News) -> None:
 
 
 def _title(news: News) -> str:
-    first, *rest = news.started or news.resolved
-    status = first.severity if news.started else "resolved"
+    first, *rest = news.started or news.resolved or news.silenced
+    status = first.severity if news.started else "resolved" if news.resolved else "silenced"
     more = f", and {len(rest)} more" if rest else ""
     where = f" on {first.labels['instance']}" if "instance" in first.labels else ""
     return f"{status.capitalize()}{where}: {first.name}{more}"
@@ -122,6 +122,7 @@ def _title(news: News) -> str:
 def _lines(news: News) -> Iterator[str]:
     lines = [f"{alert.name} ({alert.severity}): {alert.summary}" for alert in news.started]
     lines += [f"{alert.name} resolved: {subject(alert)}" for alert in news.resolved]
+    lines += [f"{alert.name} acknowledged or snoozed: {subject(alert)}" for alert in news.silenced]
     yield from lines[:_MOST_LINES]
     if len(lines) > _MOST_LINES:
-        yield f"And {len(lines) - _MOST_LINES} more, which `journalctl -u driveward` lists."
+        yield f'And {len(lines) - _MOST_LINES} more, which "journalctl -u driveward" lists.'

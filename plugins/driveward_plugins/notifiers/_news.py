@@ -12,23 +12,24 @@ Told = Sequence[Mapping[str, Any]]
 
 
 class News(NamedTuple):
-    """`started` has the gravest first, and also those that have turned critical."""
+    """`started` has the gravest first, and also those that have got worse."""
 
     started: list[Alert]
     resolved: list[Alert]
+    silenced: list[Alert]
 
 
-def compare(told: Told, alerts: Sequence[Alert]) -> News:
+def compare(told: Told, alerts: Sequence[Alert], silenced: Sequence[Alert]) -> News:
     before = {_identity(alert): alert for alert in (Alert(**fields) for fields in told)}
     now = {_identity(alert): alert for alert in alerts}
     started = [
-        alert
-        for key, alert in now.items()
-        if key not in before or (before[key].severity, alert.severity) == ("warning", "critical")
+        alert for key, alert in now.items() if key not in before or alert.is_worse_than(before[key])
     ]
+    quiet, gone = set(map(_identity, silenced)), before.keys() - now.keys()
     return News(
         started=sorted(started, key=lambda alert: alert.severity != "critical"),
-        resolved=[alert for key, alert in before.items() if key not in now],
+        resolved=[alert for key, alert in before.items() if key in gone and key not in quiet],
+        silenced=[alert for key, alert in before.items() if key in quiet],
     )
 
 
@@ -38,8 +39,7 @@ def as_told(alerts: Sequence[Alert]) -> Told:
 
 def subject(alert: Alert) -> str:
     """What it is about, for when its summary no longer holds."""
-    named = ("drive", "array", "unit", "cluster", "model_key", "plugin", "host", "instance")
-    return next((alert.labels[label] for label in named if label in alert.labels), alert.summary)
+    return alert.subject or alert.summary
 
 
 def _identity(alert: Alert) -> str:

@@ -12,11 +12,16 @@ from driveward_reliability._columns import Floats
 
 # Some SSDs show one pending sector now and then, all their lives.
 _FLICKER = {"pending_sectors": 1}
+# A judgement: a leap is so many new defects within a day, and half as many as it had or more.
+_LEAP, _LEAP_SHARE, _LEAP_HOURS = 100, 0.5, 24.0
 
 
 class Growth(NamedTuple):
+    """`leap` is the largest rise within one day, where that was a sharp one, and else zero."""
+
     total: Floats
     by_counter: dict[str, Floats]
+    leap: Floats
 
     def describe(self, row: int) -> str:
         gains = (amount(name, rise[row]) for name, rise in self.by_counter.items() if rise[row] > 0)
@@ -43,4 +48,18 @@ def growth(snapshot: Snapshot, window: timedelta) -> Growth:
         grown[name] = np.where(rise <= _FLICKER.get(name, 0), 0.0, rise)
     rises = np.array(list(grown.values()))
     known = in_service(drives) & np.isfinite(rises).any(axis=0)
-    return Growth(np.where(known, np.nansum(rises, axis=0), np.nan), grown)
+    total = np.where(known, np.nansum(rises, axis=0), np.nan)
+    leap = np.where(known, 0.0, np.nan)
+    for row in np.flatnonzero(total >= _LEAP):
+        own = slice(rows[row], end[row])
+        defects = np.nansum([past.counters[name][own] for name in DEFECT_COUNTERS], axis=0)
+        accepted = np.nansum([drives.acknowledged[name][row] for name in DEFECT_COUNTERS])
+        leap[row] = _largest_leap(past.age_hours[own], np.maximum(defects, accepted))
+    return Growth(total, grown, leap)
+
+
+def _largest_leap(ages: Floats, defects: Floats) -> float:
+    """A row holds until the next, so the last one from a day before is what the drive had then."""
+    before = defects[np.maximum(np.searchsorted(ages, ages - _LEAP_HOURS, "right") - 1, 0)]
+    rises = defects - before
+    return float(rises[rises >= np.maximum(_LEAP, _LEAP_SHARE * before)].max(initial=0.0))

@@ -30,6 +30,12 @@ NEW_DEFECTS = Metric(
     "acknowledged. A lone pending sector does not count.",
     ("drive",),
 )
+LEAP = Metric(
+    "driveward_drive_leap_defects",
+    "The most of those that came in one day, if they were 100 or more and half as many as it had; "
+    "else 0.",
+    ("drive",),
+)
 WEAR_ACCEPTED = Metric(
     "driveward_drive_wear_acknowledged_ratio",
     "The share of its rated endurance that was used when it was last acknowledged.",
@@ -74,7 +80,7 @@ class HealthSettings(EstimatorSettings):
 
 class HealthRules(RuleSet):
     settings: HealthSettings
-    metrics = (NEW_DEFECTS, *_ACCEPTED.values())
+    metrics = (NEW_DEFECTS, LEAP, *_ACCEPTED.values())
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.rules._growth import growth
@@ -82,13 +88,16 @@ class HealthRules(RuleSet):
         drives, grown = snapshot.drives, growth(snapshot, self.settings.growth_window)
         series = [
             NEW_DEFECTS.series(grown.total, drive=drives.name),
+            LEAP.series(grown.leap, drive=drives.name),
             *(m.series(drives.acknowledged[n], drive=drives.name) for n, m in _ACCEPTED.items()),
         ]
         return Findings(series=series, result=grown)
 
     @AlertRule("DrivewardDriveMissing", lasts=_TWO_POLLS)
     def missing(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
-        return about_drives(snapshot, snapshot.drives.state == "missing", lambda _: "has vanished")
+        drives = snapshot.drives  # The core has a graver alert for one that has probably died.
+        missed = (drives.state == "missing") & ~drives.removable & ~drives.probably_dead
+        return about_drives(snapshot, missed, lambda _: "has vanished")
 
     @AlertRule("DrivewardHostUnreadable", lasts=_TWO_POLLS, inhibited_by=_NO_COLLECTOR)
     def host_unreadable(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
@@ -107,6 +116,13 @@ class HealthRules(RuleSet):
     def growing(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
         grown = results["alerts"]
         return about_drives(snapshot, grown.total >= self.settings.new_defects, grown.describe)
+
+    @AlertRule("DrivewardDriveWorsening", "critical", inhibited_by=[FAILING], needs=["alerts"])
+    def worsening(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        grown = results["alerts"]
+        return about_drives(
+            snapshot, grown.leap > 0, lambda at: f"is getting worse fast: it {grown.describe(at)}"
+        )
 
     @AlertRule("DrivewardSelfTestFailed", inhibited_by=_FAILING_OR_DUE)
     def self_test_failed(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:

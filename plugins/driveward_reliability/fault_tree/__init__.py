@@ -1,1 +1,1 @@
-"""Dynamic fault trees. See docs/fault-trees.md."""
+"""Dynamic fault trees. See docs/reference/fault-trees.md."""

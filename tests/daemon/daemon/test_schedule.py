@@ -19,7 +19,7 @@ def test_a_collector_runs_at_the_start_and_again_when_the_clock_steps_back(monke
         runners=list(runners.values()),
         collecting=SimpleNamespace(runners=runners, run=lambda _: runs.append(datetime.now(UTC))),
         estimating=SimpleNamespace(run=lambda: None),
-        notifying=SimpleNamespace(runners={}),
+        notifying=SimpleNamespace(turns=[]),
         tidy=lambda: None,
     )
     running = schedule.Schedule(jobs)

@@ -63,7 +63,7 @@ def test_a_member_that_fails_and_is_replaced_is_one_failure_and_one_repair(bench
         polls += [reading(second, "/dev/sdb", hours=hours)] if second else []
         bench.poll(*polls, after_hours=0.5)
 
-    assert kinds(bench, "OLD") == ["failure", "repair", "replacement"]
+    assert kinds(bench, "OLD") == ["failure", "replacement", "repair"]
     assert kinds(bench, "NEW") == kinds(bench, "FIRST") == []
     snapshot = bench.snapshot
     assert snapshot.lifetimes["M1"].failed.sum() == 1

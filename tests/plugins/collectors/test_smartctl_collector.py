@@ -268,7 +268,7 @@ def test_when_the_scan_fails_the_known_drives_are_still_read_and_the_fault_is_sh
     host.smartctl.scan_with("echo oops")
     polls = polling.collect()
     assert next(polls).drive.serial == "A"
-    with pytest.raises(PluginError, match="--scan` printed no JSON"):
+    with pytest.raises(PluginError, match='--scan" printed no JSON'):
         next(polls)
 
 

@@ -7,6 +7,7 @@ from datetime import timedelta
 
 import pytest
 
+from driveward._model.life_cycle import Expectations
 from driveward._store.tables import checkpoints
 from driveward_plugins._formats.smartctl.document import Node
 from driveward_plugins._formats.smartctl.parse import parse
@@ -39,13 +40,13 @@ def prefailure(number, name, value, threshold, raw=0):
 def poll(host, bench):
     """By a new collector each time, as after a restart."""
 
-    def poll(after_hours=1, longest_sleep=14 * DAY, **settings):
+    def poll(after_hours=1, **settings):
         roots = {"dev_root": host.folder / "dev", "sys_root": host.folder / "sys"}
         collector = SmartctlCollector(
             SmartctlSettings(path=str(host.smartctl.path), **roots, **settings)
         )
         collector.checkpoint = checkpoints.read(bench.db, "test")
-        bench.poll(*collector.collect(), after_hours=after_hours, longest_sleep=longest_sleep)
+        bench.poll(*collector.collect(), after_hours=after_hours, expected=Expectations(14 * DAY))
         return bench.fleet[0]
 
     return poll

@@ -213,7 +213,7 @@ def sense(asc, ascq, text):
 @pytest.mark.parametrize(
     ("document", "passed", "reason"),
     [
-        (ata("A", passed=False), False, "Reallocated_Sector_Ct is at 2"),
+        (ata("A", passed=False), False, "Reallocated_Sector_Ct has fallen to 2"),
         (nvme("N", critical_warning=0x06), False, "reliability is degraded"),
         (sas(smart_status=sense(0x5D, 0x10, "HARDWARE IMPENDING FAILURE")), False, "impending"),
         (nvme("N", critical_warning=0x02), None, "temperature"),

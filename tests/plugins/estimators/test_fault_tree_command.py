@@ -1,4 +1,3 @@
-import doctest
 import math
 import re
 import subprocess
@@ -8,7 +7,6 @@ from datetime import timedelta
 import pytest
 
 from support.advice import Advised, hard_drive
-from support.paths import ROOT
 from support.store import reading
 
 approx = pytest.approx
@@ -259,15 +257,3 @@ _plugin.FaultTreeEstimator(_plugin.FaultTreeSettings()).estimate(None, {{}})
 sys.exit("numpy" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
-
-
-def test_the_manual_gives_what_it_shows(host):
-    page = (ROOT / "docs/fault-trees.md").read_text()
-    tree, session, example = (
-        re.search(rf"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("text", "console", "pycon")
-    )
-    said = host.ask("fault-tree", host.write("pool.dft", tree), "--at", "1y").stdout
-    assert session == f"$ driveward fault-tree pool.dft --at 1y\n{said}"
-    test = doctest.DocTestParser().get_doctest(example, {}, "manual", None, 0)
-    result = doctest.DocTestRunner().run(test)
-    assert result.attempted > 0 == result.failed

@@ -7,7 +7,7 @@ from sqlite3 import Connection
 
 from driveward._durations import DAY, HOUR
 from driveward._model.arrays import Array, ArrayState, MemberState, Stripe
-from driveward._store.tables import array_errors, arrays, repairs
+from driveward._store.tables import array_errors, arrays, repairs, watched
 from driveward._store.tables.arrays import Sighting
 from driveward._store.tables.repairs import Tie
 from driveward._store.tables.watched import Links
@@ -77,8 +77,18 @@ def _follow(db: Connection, before: Sighting | None, seen: Sighting, links: Link
         unbroken = before is not None and now - before.seen_at <= _LONGEST_SILENCE
         ties = repairs.follow(db, last, array, known, ties, now=now, unbroken=unbroken)
         array_errors.follow(db, array, {name: tie.drive for name, tie in ties.items()}, now)
+        _place_drives(db, array, ties)
     most = {s.name: min(s.width, max(s.width - s.lost, filled.get(s.name, 0))) for s in stripes}
     return seen._replace(array=array, ties=ties, filled=most)
+
+
+def _place_drives(db: Connection, array: Array, ties: Mapping[str, Tie]) -> None:
+    """Behind a RAID controller, only the array knows a drive's slot."""
+    for member in (m for m in array.members if m.slot and not m.devices and m.state not in _OUT):
+        watch = (drive := ties[member.name].drive) and watched.load(db, drive)
+        slot = f"slot {member.slot} of {array.name.partition('/')[0]}"
+        if watch and watch.slot != slot:
+            watched.save(db, watch._replace(slot=slot))
 
 
 def _widened(stripe: Stripe, most_filled: int) -> Stripe:

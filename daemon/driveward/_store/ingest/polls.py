@@ -1,16 +1,25 @@
 """Turning a collector's round of polls into states, service and events."""
 
 import logging
-import math
 from collections.abc import Collection, Mapping, Sequence
 from sqlite3 import Connection
 
 from driveward._durations import DAY, format_duration
 from driveward._model.counters import ARRAY_COUNTERS
+from driveward._model.life_cycle import NO_EXPECTATIONS, Expectations
 from driveward._model.observations import DriveState, NoReading, Poll, Reading
-from driveward._model.status import EventKind, Witness
+from driveward._model.status import Event, EventKind, Witness
 from driveward._store.ingest.identity import identify
-from driveward._store.tables import conditions, drives, events, readings, spans, watched
+from driveward._store.ingest.swaps import notice_swaps
+from driveward._store.tables import (
+    conditions,
+    drives,
+    events,
+    readings,
+    smart_tables,
+    spans,
+    watched,
+)
 from driveward._store.tables.watched import Watch
 
 log = logging.getLogger("driveward")
@@ -29,23 +38,22 @@ def record_polls(
     now: float,
     problem: str = "",
     simulated: bool = False,
-    longest_sleep: float = math.inf,
+    expected: Expectations = NO_EXPECTATIONS,
 ) -> None:
-    """With a `problem`, the round was cut short, and a drive's absence from it proves nothing.
-
-    A drive that has given no reading for `longest_sleep` seconds no longer counts as asleep.
-    """
+    """With a `problem`, the round was cut short, and a drive's absence from it proves nothing."""
     watches = watched.load_all(db) if polls else watched.load_all(db, collector=collector)
     found = identify(db, polls, watches, now=now, simulated=simulated)
     for drive, its_polls in found.items():
         before = watches.get(drive) or Watch(drive=drive, collector=collector, watched_since=now)
         after = _seen(db, before._replace(collector=collector), its_polls, now)
-        _save(db, before, _unless_overslept(after, now, longest_sleep))
+        _save(db, before, _unless_overslept(after, now, expected.longest_sleep))
     heard = {"", *(poll.host for poll in polls)}
     for watch in watches.values():
         if watch.collector == collector and watch.drive not in found:
             dark = "" if watch.host in heard else "its host is not reporting"
             _not_seen(db, watch, problem or dark)
+    if polls:
+        notice_swaps(db, expected, now)
 
 
 def record_unwatched(db: Connection, collectors: Collection[str]) -> None:
@@ -59,7 +67,9 @@ def record_unwatched(db: Connection, collectors: Collection[str]) -> None:
 def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> Watch:
     best = min(polls, key=_rank)
     paths = {poll.device: poll.location for poll in (best, *polls)}
-    watch = before._replace(host=best.host, paths=paths)
+    # A controller's slot comes from the drive's array, and holds while the drive stays put.
+    slot = best.slot or before.slot * before.was_at(best)
+    watch = before._replace(host=best.host, paths=paths, slot=slot)
     if best.drive:
         drives.describe(db, watch.drive, best.drive)
     if isinstance(best, NoReading):
@@ -76,6 +86,7 @@ def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> W
         counters=_with_array_errors(best.counters, before.counters),
     )
     readings.add(db, watch.drive, now, best.counters)
+    smart_tables.record(db, watch.drive, best, now)
     if watch.age_hours is not None:
         conditions.add(db, watch.drive, watch.age_hours, conditions.encode(best.counters))
     _add_service(db, before, watch, now)
@@ -119,27 +130,29 @@ def _add_service(db: Connection, before: Watch, after: Watch, now: float) -> Non
 def _weigh_verdict(db: Connection, before: Watch, after: Watch, now: float) -> None:
     drive, standing = after.drive, events.standing(db, after.drive)
     if after.health_passed is False and all(e.kind is not EventKind.FAILURE for e in standing):
-        note = "; ".join(after.reasons)
-        events.add(
-            db,
-            drive,
-            EventKind.FAILURE,
-            Witness.DRIVE,
-            time=now,
-            age_hours=after.age_hours,
-            note=note,
-        )
-    if not after.health_passed:
-        return
-    # A drive can say "passed" while it dies. While it stays in place, it can take back only its
-    # own word, and not the operator's.
+        age, note = after.age_hours, "; ".join(after.reasons)
+        events.add(db, drive, EventKind.FAILURE, Witness.DRIVE, time=now, age_hours=age, note=note)
     for event in standing:
-        if event.kind not in _ENDS or event.witness is Witness.HOST:
-            continue
-        if before.presence is DriveState.MISSING:
-            events.withdraw(db, drive, event, Witness.DRIVE, time=now, note="it came back healthy")
-        elif event.witness is Witness.DRIVE:
-            events.withdraw(db, drive, event, Witness.DRIVE, time=now, note="its verdict cleared")
+        if event.kind in _ENDS and (note := _why_it_falls(event, before, after)):
+            events.withdraw(db, drive, event, Witness.DRIVE, time=now, note=note)
+
+
+def _why_it_falls(event: Event, before: Watch, after: Watch) -> str:
+    """What a new reading has against a failure or a replacement, if anything.
+
+    A drive can say "passed" while it dies. While it stays in place, it can take back only its own
+    word, and not the operator's.
+    """
+    if event.witness is Witness.HOST:
+        return ""
+    if before.presence is DriveState.MISSING:
+        if after.health_passed:
+            return "it came back healthy"
+        return "it came back" if event.witness is Witness.SWAP else ""
+    if event.kind is EventKind.REPLACEMENT:
+        has_turned = after.health_passed is False and before.health_passed is not False
+        return "it never left, and is now failing" if has_turned and before.read_at else ""
+    return "its verdict cleared" if after.health_passed and event.witness is Witness.DRIVE else ""
 
 
 def _not_seen(db: Connection, watch: Watch, problem: str) -> None:

@@ -1,10 +1,10 @@
 """Storing all that one run of a collector has yielded."""
 
-import math
 from collections.abc import Sequence
 from sqlite3 import Connection
 
 from driveward._model.arrays import Array
+from driveward._model.life_cycle import NO_EXPECTATIONS, Expectations
 from driveward._model.observations import Checkpoint, Incident, Observation, Poll, Record, Relayed
 from driveward._store.database import announcing, writing_quietly
 from driveward._store.ingest import relayed
@@ -22,7 +22,7 @@ def store_run(
     now: float,
     problem: str = "",
     simulated: bool = False,
-    longest_sleep: float = math.inf,
+    expected: Expectations = NO_EXPECTATIONS,
 ) -> None:
     """In one transaction, so that a checkpoint never parts from what it stands for."""
     history = History(each for each in seen if isinstance(each, Record))
@@ -41,7 +41,7 @@ def store_run(
                 now=now,
                 problem=problem,
                 simulated=simulated,
-                longest_sleep=longest_sleep,
+                expected=expected,
             )
             relayed.record(db, [each for each in seen if isinstance(each, Relayed)], now)
             record_layouts(db, collector, layouts, now=now, problem=problem, simulated=simulated)

@@ -8,6 +8,7 @@ from driveward._errors import InputError
 from driveward._model.imported import PastEvent
 from driveward._model.names import model_key
 from driveward._model.status import EventKind, Witness
+from driveward._store.ingest import swaps
 from driveward._store.tables import events, spans, watched
 
 # A ticket is written some days after its drive has gone quiet.
@@ -32,9 +33,10 @@ def tie(db: Connection, listed: Iterable[PastEvent]) -> list[tuple[int, PastEven
 def record(db: Connection, drive: int, event: PastEvent) -> bool:
     """Whether it was new. One that was withdrawn is not, so that a correction holds."""
     kind = EventKind(event.kind)
-    if any(each.kind is kind for each in events.standing(db, drive)) or any(
-        each.kind is kind and each.time == event.time for each in events.of_drive(db, drive)
-    ):
+    if any(each.kind is kind and each.time == event.time for each in events.of_drive(db, drive)):
+        return False
+    swaps.set_aside(db, drive, {kind, EventKind.FAILURE}, event.time)
+    if any(each.kind is kind for each in events.standing(db, drive)):
         return False
     age = _age_at(db, drive, event.time)
     events.add(db, drive, kind, Witness.OPERATOR, time=event.time, age_hours=age, note=event.note)

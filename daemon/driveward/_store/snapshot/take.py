@@ -16,11 +16,11 @@ from driveward._model.counters import ACKNOWLEDGED_COUNTERS, CONDITION_COUNTERS,
 from driveward._model.names import model_key
 from driveward._model.observations import DriveKind
 from driveward._model.snapshot import Conditions, Drives, Lifetimes, Roster, Snapshot
-from driveward._model.status import DriveStatus, Event, column, counter_columns
+from driveward._model.status import Concern, DriveStatus, Event, column, counter_columns
 from driveward._store.database import plain_rows
 from driveward._store.tables import arrays, repairs, units
 
-_TEXTS = ("name", "host", "device", "model", "serial", "kind", "state")
+_TEXTS = ("name", "host", "device", "model", "serial", "kind", "state", "slot")
 _NUMBERS = ("capacity_bytes", "watched_since", "read_at", "age_hours", "duty_cycle", "last_advised")
 
 
@@ -48,8 +48,16 @@ def _drives(fleet: Sequence[DriveStatus]) -> Drives:
     copied: dict[str, Any] = {name: texts(column(fleet, name)) for name in _TEXTS}
     copied |= {name: numbers(column(fleet, name)) for name in _NUMBERS}
     accepted, nothing = column(fleet, "acknowledgement"), dict[str, float]()
+    tags = column(fleet, "tag")
     return Drives(
         **copied,
+        label=texts([tag.label for tag in tags]),
+        note=frozen(np.array([tag.note for tag in tags], object)),  # One long note widens no other.
+        warranty_until=numbers(tag.warranty_until for tag in tags),
+        removable=frozen(np.array(column(fleet, "removable"), np.bool_)),
+        probably_dead=frozen(
+            np.array([d.concern is Concern.VANISHED_SICK for d in fleet], np.bool_)
+        ),
         id=frozen(np.array(column(fleet, "id"), np.int64)),
         model_key=texts(list(map(model_key, column(fleet, "model")))),
         failed_at=_times(column(fleet, "failure")),

@@ -57,14 +57,17 @@ def describe(db: Connection, drive_id: int, drive: Drive) -> None:
     )
 
 
+def matching(db: Connection, wanted: str) -> list[Row]:
+    by_name: list[Row] = db.execute("SELECT * FROM drives WHERE name = ?", [wanted]).fetchall()
+    return (by_name or _by_serial(db, wanted) or _by_device(db, wanted)) if wanted else []
+
+
 def find(db: Connection, wanted: str) -> Row:
     """The one drive that a person means by a name, a serial number or a device."""
-    by_name: list[Row] = db.execute("SELECT * FROM drives WHERE name = ?", [wanted]).fetchall()
-    found = by_name or _by_serial(db, wanted) or _by_device(db, wanted)
-    if not wanted or not found:
+    if not (found := matching(db, wanted)):
         raise InputError(
-            f"no drive has the name, serial number or device {wanted!r}; `driveward status` lists "
-            "the watched ones, and `driveward import` takes drives that were never watched"
+            f'no drive has the name, serial number or device {wanted!r}; "driveward status" lists '
+            'the watched ones, and "driveward import" takes drives that were never watched'
         )
     if len(found) > 1:
         names = ", ".join(row["name"] for row in found)

@@ -35,6 +35,7 @@ class Watch(NamedTuple):
     aged_at: float | None = None
     first_age_hours: float | None = None
     first_aged_at: float | None = None
+    slot: str = ""
     health_passed: bool | None = None
     reasons: Sequence[str] = ()
     counters: Mapping[str, float] = MappingProxyType({})
@@ -46,6 +47,15 @@ class Watch(NamedTuple):
         if poll.location and any(self.paths.values()):
             return poll.location in self.paths.values()
         return poll.device in self.paths
+
+    def has_place_of(self, other: "Watch") -> bool:
+        """By the best name for the place that both have."""
+        if self.host != other.host:
+            return False
+        if self.slot and other.slot:
+            return self.slot == other.slot
+        ours, theirs = ({*each.paths.values()} - {""} for each in (self, other))
+        return bool(ours & theirs if ours and theirs else self.paths.keys() & other.paths.keys())
 
     def drift_hours(self, reported: float | None, now: float) -> float:
         """How far a counter lies outside what the time since the last reading allows."""
@@ -121,6 +131,13 @@ def save(db: Connection, watch: Watch) -> None:
     documents = (dict(watch.paths), watch.reasons, dict(watch.counters))
     paths, reasons, counters = (to_json(each).decode() for each in documents)
     db.execute(_SAVE, (*watch[:4], paths, *watch[5:-2], reasons, counters))
+
+
+def forget(db: Connection, watch: Watch) -> None:
+    """Its service and its events stay, as an imported drive's do."""
+    db.execute("DELETE FROM watched WHERE drive = ?", [watch.drive])
+    query = "UPDATE drives SET recorded_until = coalesce(?, recorded_until) WHERE id = ?"
+    db.execute(query, [watch.aged_at, watch.drive])
 
 
 def _watch(row: tuple[Any, ...]) -> Watch:

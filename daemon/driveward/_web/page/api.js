@@ -1,9 +1,19 @@
-// Asking the daemon. Paths are relative, so that the page works behind a proxy's prefix.
+// Talking to the daemon. Paths are relative, so that the page works behind a proxy's prefix.
 
-export async function ask(path, parameters = {}) {
-  const url = new URL(`api/v1/${path}?${new URLSearchParams(parameters)}`, location.href);
+export const ask = (path, parameters = {}) => request(`${path}?${new URLSearchParams(parameters)}`, {}, 20);
+
+/** A write may have to wait a minute for the store. */
+export const tell = (action, values) =>
+  request(
+    `actions/${action}`,
+    { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(values) },
+    90,
+  );
+
+async function request(path, options, seconds) {
+  const url = new URL(`api/v1/${path}`, location.href);
   url.username = url.password = ""; // fetch refuses them, and the browser remembers the login.
-  const reply = await fetch(url, { signal: AbortSignal.timeout(20_000) }).catch(() => {
+  const reply = await fetch(url, { ...options, signal: AbortSignal.timeout(1000 * seconds) }).catch(() => {
     throw new Error("the daemon does not answer");
   });
   if (reply.ok) return reply.json();

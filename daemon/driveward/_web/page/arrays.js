@@ -1,7 +1,9 @@
-// Arrays and clusters.
+// Arrays, clusters and fault trees.
 
+import { forgetButton } from "./actions.js";
 import { estimate } from "./cells.js";
 import { bullets, driveLink, html, quiet, simulatedMark, small, state, table } from "./dom.js";
+import { faultTrees } from "./fault_trees.js";
 import { YEAR, count, duration, interval, rareChance } from "./format.js";
 import { listing, searchBox } from "./listing.js";
 
@@ -16,11 +18,11 @@ export async function arrays(view) {
   ];
   const arrayColumns = [
     ["Array", (array) => [named("array")(array), small(`${array.kind} ${array.level} on ${array.host}`)], "name"],
-    ["State", (array) => state(array.state)],
+    ["State", (array) => (array.at_risk ? html("span", { class: "whole bad" }, "at risk") : state(array.state))],
     ["Can lose", (array) => array.redundancy_left, "number"],
     ["Spares", (array) => (array.redundancy_left == null ? null : array.spares), "number"],
     ...lossColumns,
-    ["Members", members, "prose"],
+    ["Members", (array) => [members(array), view.status.actions && isGone(array) && forgetButton("array", array.array)], "prose"],
   ];
   const clusterColumns = [
     ["Cluster", named("cluster"), "name"],
@@ -30,7 +32,7 @@ export async function arrays(view) {
     ["Method", (cluster) => cluster.method],
     ["Basis", basis, "prose"],
   ];
-  const [arrays, groups, clusters] = await Promise.all([
+  const [arrays, groups, clusters, trees] = await Promise.all([
     listing(view, "arrays", {
       filters: { name: view.parameters.name },
       show: (rows) => [table(arrayColumns, rows), quiet(LOSS_RANGE)],
@@ -44,6 +46,7 @@ export async function arrays(view) {
       show: (rows) => table(clusterColumns, rows),
       none: "The config declares no cluster.",
     }),
+    faultTrees(view),
   ]);
   return [
     html("h1", {}, "Arrays, worst first"),
@@ -53,8 +56,12 @@ export async function arrays(view) {
     groups,
     html("h1", {}, "Clusters"),
     clusters,
+    html("h1", {}, "Fault trees"),
+    trees,
   ];
 }
+
+const isGone = (array) => ["missing", "inactive", "unreadable"].includes(array.state);
 
 function members({ summary, members }) {
   const line = (member) => [
@@ -62,7 +69,7 @@ function members({ summary, members }) {
     state(member.state),
     " ",
     member.drive && driveLink(member.drive),
-    member.slot && ` in slot ${member.slot}`,
+    member.slot && ` in ${/^[\d:]+$/.test(member.slot) ? "slot " : ""}${member.slot}`,
   ];
   const label = html("summary", {}, count(members.length, "member"));
   return [summary, members.length > 0 && html("details", {}, label, bullets(members.map(line)))];

@@ -15,4 +15,6 @@ export const replaceBy = (row, now) =>
     ? null
     : [when(row.replace_by, now, row.replace_by_lower !== row.replace_by_upper), small(dueRange(row, now))];
 
-export const place = (row) => (row.host == null ? null : [row.host, small(row.device)]);
+export const whereabouts = ({ slot, label }) => [slot, label].filter(Boolean).map((text) => small(text));
+
+export const place = (row) => (row.host == null ? null : [row.host, small(row.device), whereabouts(row)]);

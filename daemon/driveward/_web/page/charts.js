@@ -1,4 +1,4 @@
-// The two charts. They place the points that the API gives, and compute no figure.
+// The charts. They place the points that the API gives, and compute no figure.
 
 import { svg } from "./dom.js";
 import { DAY, YEAR, date, number } from "./format.js";
@@ -7,8 +7,19 @@ const WIDTH = 400;
 const MARGIN = { left: 58, right: 12, top: 10, bottom: 24 };
 
 /** `points` are a counter's changes. Its last value is known to hold only `until` then. */
+const heldUntil = (points, until) => [...points, [Math.max(until ?? 0, points.at(-1)[0]), points.at(-1)[1]]];
+
+export function sparkline(points, until) {
+  const held = heldUntil(points, until);
+  const values = held.map(([, value]) => value);
+  const x = scale([held[0][0], held.at(-1)[0]], 1, 99);
+  const y = scale([Math.min(...values), Math.max(...values)], 17, 1);
+  const line = stairs(held).map(([time, value]) => `${x(time).toFixed(1)},${y(value).toFixed(1)}`);
+  return svg("svg", { class: "spark", width: 100, height: 18, "aria-hidden": true }, svg("path", { d: `M${line.join("L")}` }));
+}
+
 export function counterChart(label, points, until, format) {
-  const held = [...points, [Math.max(until ?? 0, points.at(-1)[0]), points.at(-1)[1]]];
+  const held = heldUntil(points, until);
   const [start, end] = [held[0][0], held.at(-1)[0]];
   const values = held.map(([, value]) => value);
   const whole = values.every(Number.isInteger);
@@ -55,10 +66,10 @@ export function survivalChart({ model_key, curve, kaplan_meier: observed }, ageH
   );
 }
 
+const scale = ([from, to], start, end) => (value) => start + ((end - start) * (value - from)) / (to - from || 1);
+
 class Plot {
   constructor(height, across, up) {
-    const scale = ([from, to], start, end) => (value) =>
-      start + ((end - start) * (value - from)) / (to - from || 1);
     this.height = height;
     this.x = scale(across, MARGIN.left, WIDTH - MARGIN.right);
     this.y = scale(up, height - MARGIN.bottom, MARGIN.top);

@@ -30,6 +30,14 @@ export const simulatedMark = (row, status) =>
 
 export const driveLink = (name) => html("a", { href: `#/drives/${encodeURIComponent(name)}` }, name);
 
+export const arrayLink = (name) => html("a", { href: `#/arrays?${new URLSearchParams({ name })}` }, name);
+
+export function button(label, onClick) {
+  const node = html("button", { type: "button" }, label);
+  node.addEventListener("click", onClick);
+  return node;
+}
+
 export const modelLink = (name) =>
   html("a", { href: `#/models?${new URLSearchParams({ name })}` }, name || "unknown model");
 

@@ -1,12 +1,15 @@
-// One drive: its forecast, reasons, counters and events.
+// One drive: its reasons, alerts, forecast, counters and events.
 
+import { driveButtons, undoButton } from "./actions.js";
+import { alertsOf } from "./alerts.js";
 import { ask } from "./api.js";
 import { replaceBy } from "./cells.js";
 import { counterChart } from "./charts.js";
-import { bullets, facts, html, quiet, simulatedMark, small, state, table } from "./dom.js";
+import { arrayLink, bullets, facts, html, quiet, simulatedMark, small, state, table } from "./dom.js";
 import { addedColumns, basis, risk } from "./drives.js";
-import { YEAR, about, bytes, date, duration, number, words, years } from "./format.js";
+import { YEAR, about, bytes, date, duration, number, temperature, words, years } from "./format.js";
 import { modelCard } from "./models.js";
+import { attributes, selfTests } from "./smart.js";
 
 const ROUTINE_COUNTER = /^power_cycles$|_celsius$|_bytes$/;
 const EVENT_COLUMNS = [
@@ -25,7 +28,9 @@ export async function drive({ subject, status }) {
   const section = (heading, ...parts) => html("section", {}, html("h2", {}, heading), parts);
   return [
     html("h1", {}, drive.drive, " ", state(drive.state), simulatedMark(drive, status)),
+    driveButtons(drive, status),
     drive.reasons.length > 0 && bullets(drive.reasons),
+    await alertsOf(drive.drive, status),
     html(
       "div",
       { class: "columns" },
@@ -35,8 +40,17 @@ export async function drive({ subject, status }) {
       model && section("Its model", modelCard(model, status, drive.power_on_hours)),
     ),
     section("Counters", counters(drive)),
-    section("Events", drive.events.length ? table(EVENT_COLUMNS, drive.events) : quiet("None.")),
+    section("SMART table", attributes(drive)),
+    section("Self-tests", selfTests(drive)),
+    section("Events", events(drive, status)),
   ];
+}
+
+function events(drive, status) {
+  const withdrawn = new Set(drive.events.map((event) => event.withdraws));
+  const canUndo = (event) => !withdrawn.has(event.id) && !["withdrawal", "repair"].includes(event.kind);
+  const undo = ["", (event) => (withdrawn.has(event.id) ? "withdrawn" : status.actions && canUndo(event) && undoButton(drive, event))];
+  return drive.events.length ? table([...EVENT_COLUMNS, undo], drive.events) : quiet("None.");
 }
 
 function forecast(drive, now) {
@@ -67,14 +81,20 @@ function forecast(drive, now) {
 
 function description(drive, now) {
   const hours = drive.power_on_hours;
-  const arrayLink = (name) => html("div", {}, html("a", { href: `#/arrays?${new URLSearchParams({ name })}` }, name));
+  const written = { Label: drive.label, Note: drive.note, "Warranty until": date(drive.warranty_until) };
   return facts({
     Model: drive.model,
     "Serial number": drive.serial,
     Kind: [drive.kind, bytes(drive.capacity_bytes)].filter(Boolean).join(", "),
     Firmware: drive.firmware,
     Where: `${drive.devices.join(", ")} on ${drive.host}`,
-    Array: drive.arrays.length > 0 && drive.arrays.map(arrayLink),
+    Slot: drive.slot,
+    ...Object.fromEntries(Object.entries(written).filter(([, text]) => text)),
+    Array: drive.arrays.length > 0 && [
+      drive.arrays.map((name) => html("div", {}, arrayLink(name))),
+      html("small", { class: drive.can_spare === false && "bad" }, drive.sparing),
+    ],
+    Temperature: temperature(drive.counters.temperature_celsius),
     "Own verdict": { true: "passed", false: html("span", { class: "bad" }, "failing") }[drive.health_passed],
     Age: hours != null && `${number(hours)} power-on hours (${years(hours)})`,
     "Last read": drive.read_at == null ? "never" : `${duration(Math.max(0, Math.round(now - drive.read_at)))} ago`,
@@ -108,7 +128,7 @@ function unitOf(name) {
   const formats = {
     _bytes: bytes,
     _ratio: (share) => `${number(100 * share, 1)}%`,
-    _celsius: (degrees) => `${number(degrees, 1)} °C`,
+    _celsius: temperature,
   };
   const unit = Object.keys(formats).find((suffix) => name.endsWith(suffix));
   if (!unit) return { label: words(name), format: (value) => number(value, 2) };

@@ -2,7 +2,7 @@
 
 import { estimate, place, replaceBy } from "./cells.js";
 import { driveLink, html, simulatedMark, state, table } from "./dom.js";
-import { about, chance, date, number, roughChance, years } from "./format.js";
+import { about, bytes, chance, date, number, roughChance, temperature, years } from "./format.js";
 import { filteredBy, listing, searchBox } from "./listing.js";
 import { trackRecord } from "./track_record.js";
 
@@ -19,6 +19,8 @@ export async function drives(view) {
     ["Drive", (drive) => [driveLink(drive.drive), simulatedMark(drive, status)], "name"],
     ["Where", place, "place"],
     ["State", (drive) => state(drive.state)],
+    ["Size", (drive) => bytes(drive.capacity_bytes), "number"],
+    ["Temp.", (drive) => temperature(drive.counters.temperature_celsius), "number"],
     ["Age", (drive) => years(drive.power_on_hours), "number"],
     ["1-year risk", (drive) => risk(drive, "365d"), "number"],
     ["Basis", basis],
@@ -31,7 +33,7 @@ export async function drives(view) {
     html(
       "div",
       { class: "controls" },
-      searchBox(view, "Search by serial, model, host or device"),
+      searchBox(view, "Search by serial, model, host or slot"),
       chip(undefined, status.drives),
       Object.entries(status.states).map(([name, drives]) => drives > 0 && chip(name, drives)),
     ),

@@ -13,6 +13,7 @@ export const twoDigits = orAbsent((value, style = {}) =>
 );
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 export const date = orAbsent((time) => new Date(time * 1000).toISOString().slice(0, 10));
+export const moment = orAbsent((time) => new Date(time * 1000).toISOString().slice(0, 16).replace("T", " "));
 /** An estimate that is over a year away is given to the month. */
 export const due = orAbsent((time, now, isEstimate = false) =>
   time <= now ? "now" : date(time).slice(0, isEstimate && time > now + YEAR ? 7 : 10),
@@ -56,6 +57,8 @@ export const bytes = orAbsent((value) => {
   return `${number(value / size, 2)} ${unit}`;
 });
 
+export const temperature = orAbsent((celsius) => `${number(celsius, 1)} °C`);
+
 /** The interval that a row has around one of its keys. */
 export function interval(row, key, format) {
   const [lower, upper] = [row[`${key}_lower`], row[`${key}_upper`]];
@@ -64,6 +67,8 @@ export function interval(row, key, format) {
 }
 
 export function dueRange(row, now) {
-  const [first, last] = [due(row.replace_by_lower, now, true), due(row.replace_by_upper, now, true) ?? "never"];
-  return first == null || first === last ? null : `${first} to ${last}`;
+  const [first, last] = [due(row.replace_by_lower, now, true), due(row.replace_by_upper, now, true)];
+  if (first == null || first === last) return null;
+  if (last != null) return `${first} to ${last}`;
+  return first === due(row.replace_by, now, true) ? "could be later" : `${first} at the earliest`;
 }

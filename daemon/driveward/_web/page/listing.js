@@ -33,14 +33,14 @@ export function searchBox(view, hint) {
   return box;
 }
 
-/** One page of a table, as `show` draws its rows. The table's name is that of its offset. */
-export async function listing(view, table, { show, none, limit = 50, filters = {} }) {
-  if (!view.status.tables.includes(table)) {
+/** One page of a table, as `show` draws its rows. The table's name is that of its offset, and of its `route`. */
+export async function listing(view, table, { show, none, limit = 50, filters = {}, route }) {
+  if (!route && !view.status.tables.includes(table)) {
     return notice("missing", `There are no figures for ${table}: an estimator is off, or has failed.`);
   }
   const given = Object.entries({ search: view.parameters.search, ...filters }).filter(([, v]) => v);
   const offset = view.parameters[table] ?? 0;
-  const page = await ask(table, { ...Object.fromEntries(given), offset, limit });
+  const page = await ask(route ?? table, { ...Object.fromEntries(given), offset, limit });
   if (!page.total) return quiet(given.length ? "Nothing matches." : none);
   return [page.items.length > 0 && show(page.items), pager(view, table, page)];
 }

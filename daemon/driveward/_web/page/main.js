@@ -1,5 +1,6 @@
 // Shows the view that the address names, and says how far it can be trusted.
 
+import { alerts } from "./alerts.js";
 import { ask } from "./api.js";
 import { arrays } from "./arrays.js";
 import { html, notice } from "./dom.js";
@@ -9,19 +10,22 @@ import { duration, number } from "./format.js";
 import { models } from "./models.js";
 import { plan } from "./plan.js";
 
-const VIEWS = new Map(Object.entries({ drives, plan, arrays, models }));
+const VIEWS = new Map(Object.entries({ drives, alerts, plan, arrays, models }));
 const POLL_MS = 5000;
+const EAGER = { everyMs: 700, forMs: 20_000 }; // After an action, until its round has come.
 
 const main = document.querySelector("main");
 const freshness = document.querySelector("#freshness");
 let latestRequest = 0;
 let shownRound = null;
+let shownAlerts = null;
+let eagerUntil = 0;
 
 async function refresh({ navigated }) {
   const request = ++latestRequest;
   try {
     const status = await ask("status");
-    const redraw = navigated || (status.round_time !== shownRound && !isInUse());
+    const redraw = navigated || (hasNews(status) && !isInUse());
     const view = { ...readAddress(), status };
     const content = redraw && (await draw(view));
     if (request !== latestRequest) return; // A slow answer must not overwrite a later one.
@@ -35,8 +39,11 @@ async function refresh({ navigated }) {
     const stale = main.querySelector("h1") ? " What is below may be out of date." : "";
     showNotices(notice("bad", `No findings could be fetched: ${error.message}.${stale}`));
   }
-  setTimeout(() => request === latestRequest && refresh({ navigated: false }), POLL_MS);
+  const pause = Date.now() < eagerUntil ? EAGER.everyMs : POLL_MS;
+  setTimeout(() => request === latestRequest && refresh({ navigated: false }), pause);
 }
+
+const hasNews = (status) => status.round_time !== shownRound || JSON.stringify(status.alerts) !== shownAlerts;
 
 function readAddress() {
   const [, name, subject, query] = location.hash.match(/^#?\/?([^/?]*)\/?([^?]*)\??(.*)/);
@@ -62,6 +69,7 @@ function show(view, content) {
   const box = main.querySelector("input");
   if (typing && box?.placeholder === typing.placeholder) resumeTyping(typing, box);
   shownRound = view.failed ? null : view.status.round_time;
+  shownAlerts = JSON.stringify(view.status.alerts);
   document.title = `${view.subject || view.name} · driveward`;
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === `#/${view.name}` ? "page" : null;
@@ -80,7 +88,10 @@ function resumeTyping(old, box) {
 /** A new round waits while someone copies a serial number, or reads an opened list. */
 const isInUse = () => getSelection().type === "Range" || main.querySelector("details[open]") !== null;
 
-function showStanding({ time, round_time, stale, faults, drives, simulated_drives: simulated }) {
+function showStanding({ time, round_time, stale, faults, alerts, drives, simulated_drives: simulated }) {
+  const firing = document.querySelector("#firing");
+  firing.textContent = alerts?.firing ? number(alerts.firing) : "";
+  firing.className = alerts?.critical ? "critical" : "warning";
   const age = duration(Math.max(0, Math.round(time - (shownRound ?? round_time))));
   const which = simulated === drives ? "these drives" : `${number(simulated)} of these drives`;
   freshness.textContent = `Findings from ${age} ago`;
@@ -97,6 +108,10 @@ function showNotices(...notices) {
   if (shown.textContent !== next.textContent) shown.replaceChildren(next);
 }
 
+addEventListener("acted", () => {
+  eagerUntil = Date.now() + EAGER.forMs;
+  refresh({ navigated: true });
+});
 addEventListener("hashchange", () => {
   scrollTo(0, 0);
   refresh({ navigated: true });

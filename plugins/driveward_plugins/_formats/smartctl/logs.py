@@ -3,28 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
-from typing import NamedTuple
 
+from driveward.plugin import SelfTest
 from driveward_plugins._formats.smartctl.document import Counter, Node
 
 _PASSED = ("Completed", "Completed without error")
 _FAILED = re.compile(r"^(?:Completed[:,]|Failed|Fatal|Unknown error)")
 _EXTENDED = re.compile(r"^Extended|\blong$")
 _SCSI_LOG_LENGTH = 20
-
-
-class _SelfTest(NamedTuple):
-    name: str
-    result: str
-    hours: float | None
-
-    @property
-    def failed(self) -> bool:
-        return _FAILED.match(self.result) is not None
-
-    @property
-    def read_all_and_passed(self) -> bool:
-        return self.result in _PASSED and _EXTENDED.search(self.name) is not None
 
 
 def log_counters(document: Node) -> Iterator[Counter]:
@@ -40,7 +26,7 @@ def self_test_reasons(document: Node) -> list[str]:
     """One unreadable sector fails a self-test, so this is a warning and not a verdict."""
     if not (test := _standing_failure(tests := _ended_self_tests(document))):
         return []
-    when = "" if test.hours is None else f", logged at hour {test.hours:,.0f}"
+    when = "" if test.power_on_hours is None else f", logged at hour {test.power_on_hours:,.0f}"
     failed = f"self-test failed ({test.name}{when}): {test.result}"
     if test is tests[0]:
         return [f"its latest {failed}"]
@@ -48,25 +34,31 @@ def self_test_reasons(document: Node) -> list[str]:
 
 
 def has_passed_extended_test(document: Node) -> bool:
-    return any(test.read_all_and_passed for test in _self_tests(document))
+    return any(map(_is_extended_pass, self_tests(document)))
 
 
-def _standing_failure(tests: Iterable[_SelfTest]) -> _SelfTest | None:
+def _is_extended_pass(test: SelfTest) -> bool:
+    return bool(test.passed and _EXTENDED.search(test.name))
+
+
+def _standing_failure(tests: Iterable[SelfTest]) -> SelfTest | None:
     """A short test does not reach most sectors, so only an extended one outdates a failure."""
-    recent = takewhile(lambda test: not test.read_all_and_passed, tests)
-    return next((test for test in recent if test.failed), None)
+    recent = takewhile(lambda test: not _is_extended_pass(test), tests)
+    return next((test for test in recent if not test.passed), None)
 
 
-def _ended_self_tests(document: Node) -> list[_SelfTest]:
+def _ended_self_tests(document: Node) -> list[SelfTest]:
     """One that was aborted or still runs says nothing, and hides no earlier result."""
-    return [test for test in _self_tests(document) if test.failed or test.result in _PASSED]
+    return [test for test in self_tests(document) if test.passed is not None]
 
 
-def _self_tests(document: Node) -> Iterator[_SelfTest]:
+def self_tests(document: Node) -> Iterator[SelfTest]:
     """Newest first."""
 
-    def test(name: Node, result: Node, hours: Node) -> _SelfTest:
-        return _SelfTest(name["string"].text, result["string"].text, hours.number)
+    def test(name: Node, result: Node, hours: Node) -> SelfTest:
+        said = result["string"].text
+        passed = False if _FAILED.match(said) else said in _PASSED or None
+        return SelfTest(name["string"].text, said, passed, hours.number)
 
     for log in ("extended", "standard"):
         for row in document["ata_smart_self_test_log"][log]["table"]:

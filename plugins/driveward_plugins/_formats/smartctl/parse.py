@@ -10,8 +10,9 @@ from driveward_plugins._formats.smartctl.attributes import (
     read_attributes,
 )
 from driveward_plugins._formats.smartctl.document import Node, messages
-from driveward_plugins._formats.smartctl.logs import self_test_reasons
+from driveward_plugins._formats.smartctl.logs import self_test_reasons, self_tests
 from driveward_plugins._formats.smartctl.protocols import counters, is_unknown_ssd
+from driveward_plugins._formats.smartctl.table import whole_table
 from driveward_plugins._formats.smartctl.thresholds import threshold_reasons
 from driveward_plugins._formats.smartctl.verdict import verdict
 
@@ -26,12 +27,14 @@ _SPINNING_ATTRIBUTES = re.compile("Spin_Up_Time|Spin_Retry_Count|Seek_Error_Rate
 _SOLID_ATTRIBUTES = re.compile("Wear|SSD|Erase|Program_Fail")
 
 
-def parse(document: Node, status: int, *, device: str, location: str = "") -> Reading | NoReading:
+def parse(
+    document: Node, status: int, *, device: str, location: str = "", slot: str = ""
+) -> Reading | NoReading:
     """The exit status is a bit mask that many healthy drives set, so whatever came is kept."""
 
     def unread(reason: str, *, asleep: bool = False, drive: Drive | None = None) -> NoReading:
         return NoReading(
-            device=device, location=location, reason=reason, asleep=asleep, drive=drive
+            device=device, location=location, slot=slot, reason=reason, asleep=asleep, drive=drive
         )
 
     drive, attributes = _drive(document), read_attributes(document)
@@ -62,16 +65,20 @@ def parse(document: Node, status: int, *, device: str, location: str = "") -> Re
         reasons=tuple(reasons),
         power_on_hours=_power_on_hours(document, attributes),
         counters=found,
+        slot=slot,
+        attributes=tuple(whole_table(document, attributes)),
+        self_tests=tuple(self_tests(document)),
     )
 
 
 def _why_nothing(document: Node, status: int) -> str:
-    if said := "; ".join(messages(document)):
+    # smartctl also says this of a drive that has died, so it would only mislead.
+    if said := "; ".join(text for text in messages(document) if "ignoring -n option" not in text):
         return said[:300].rstrip(".")
     if document["smart_support"]["available"].flag is False:
         return "it does not support SMART"
     if document["smart_support"]["enabled"].flag is False:
-        return "SMART is switched off on it; `smartctl --smart=on` switches it on"
+        return 'SMART is switched off on it; "smartctl --smart=on" switches it on'
     return "smartctl gave no SMART data" + (f" (exit status {status})" if status else "")
 
 

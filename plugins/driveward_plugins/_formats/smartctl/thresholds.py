@@ -43,7 +43,7 @@ def threshold_reasons(attributes: Attributes, document: Node) -> list[str]:
     ]
     near = [each for each in _prefailure(attributes, document) if each.margin <= NEAR_MARGIN]
     return [
-        f"{name} has fallen to {value:g}, and the drive calls itself failing at {threshold:g}"
+        f"{name} has fallen to {value:g}, and it calls itself failing at {threshold:g}"
         for name, value, threshold in [*low[:1], *near]
         if value > threshold
     ]
@@ -71,7 +71,7 @@ def _prefailure(attributes: Attributes, document: Node) -> Iterator[_Level]:
         value, threshold = row["value"].number, row["thresh"].number or 0
         is_watched = row["flags"]["prefailure"].flag and number not in apart
         if is_watched and value is not None and 0 < threshold < 254:
-            yield _Level(row["name"].text, value, threshold)
+            yield _Level(f"its health score for {row['name'].text}", value, threshold)
     log = document["nvme_smart_health_information_log"]
     spare, threshold = log["available_spare"].number, log["available_spare_threshold"].number or 0
     if spare is not None and 0 < threshold < 100:

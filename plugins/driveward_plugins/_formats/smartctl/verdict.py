@@ -54,8 +54,8 @@ def verdict(document: Node, counters: Mapping[str, float]) -> tuple[bool | None,
         if gauge and {row["id"].number for row in failing} == {gauge}:
             return None, [_ONLY_WORN]
     reasons = [
-        f"{row['name'].text} is at {row['value'].number or 0:g}, "
-        f"against a threshold of {row['thresh'].number or 0:g}"
+        f"its health score for {row['name'].text} has fallen to {row['value'].number or 0:g}, "
+        f"and it calls itself failing at {row['thresh'].number or 0:g}"
         for row in failing
     ]
     return passed, reasons if passed is not None else ["it gives no verdict of its own", *reasons]

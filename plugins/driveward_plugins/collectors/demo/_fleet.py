@@ -2,13 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import count
 from random import Random
 
-from driveward.plugin import Array, Drive, DriveKind, Member, MemberState, Stripe
+from driveward.plugin import (
+    Array,
+    Attribute,
+    Drive,
+    DriveKind,
+    Member,
+    MemberState,
+    SelfTest,
+    Stripe,
+)
 
 HOURS_A_YEAR = 8766
 
@@ -140,7 +149,10 @@ _DECAY = {Story.FAILING: (40, 1.2), Story.FAILS_SHORTLY: (21, 2.0), Story.DEGRAD
 def fault(story: Story, hours: float) -> str:
     """Why the drive declares itself failing, if it does."""
     if story is Story.FAILING or (story is Story.FAILS_SHORTLY and hours >= _TURNS_AFTER_HOURS):
-        return "Reallocated_Sector_Ct is at 3, against a threshold of 10"
+        return (
+            "its health score for Reallocated_Sector_Ct has fallen to 3, "
+            "and it calls itself failing at 10"
+        )
     return ""
 
 
@@ -172,3 +184,41 @@ def counters(service: Service, story: Story, hours: float) -> dict[str, float]:
         "reported_uncorrectable_errors": math.floor(lost / 30),
         "crc_errors": 0,
     }
+
+
+_ATA_NAMES = {
+    "reallocated_sectors": (5, "Reallocated_Sector_Ct"),
+    "power_on_hours": (9, "Power_On_Hours"),
+    "power_cycles": (12, "Power_Cycle_Count"),
+    "reported_uncorrectable_errors": (187, "Reported_Uncorrect"),
+    "temperature_celsius": (194, "Temperature_Celsius"),
+    "pending_sectors": (197, "Current_Pending_Sector"),
+    "crc_errors": (199, "UDMA_CRC_Error_Count"),
+}
+
+
+def attributes(found: Mapping[str, float], age: float, *, failing: bool) -> tuple[Attribute, ...]:
+    raws = {**found, "power_on_hours": age}
+    if "critical_warning" in raws:
+        return tuple(Attribute(name.replace("_", " "), raw) for name, raw in raws.items())
+
+    def row(counter: str, number: int, name: str) -> Attribute:
+        value, threshold = (3 if failing else 100, 10) if number == 5 else (100, 0)
+        shared = "" if counter == "power_on_hours" else counter
+        return Attribute(
+            name, raws[counter], "", number, value, value, threshold, number == 5, shared
+        )
+
+    return tuple(row(counter, *known) for counter, known in _ATA_NAMES.items())
+
+
+def self_tests(age: float, *, failing: bool) -> tuple[SelfTest, ...]:
+    """One a month. A failing drive's last could not be finished."""
+    sound = ("Completed without error", True)
+    results = [("Interrupted (host reset)", None) if failing else sound, sound, sound]
+    starts = (age // 720 * 720 - 720 * month for month in count())
+    return tuple(
+        SelfTest("Extended offline", result, passed, hours)
+        for (result, passed), hours in zip(results, starts, strict=False)
+        if hours > 0
+    )

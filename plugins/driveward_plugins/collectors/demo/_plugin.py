@@ -23,32 +23,15 @@ from driveward_plugins.collectors.demo._fleet import (
     Service,
     Story,
     arrays,
+    attributes,
     counters,
     fault,
+    self_tests,
     simulate,
 )
 
 _HOSTS = 3
 _PAST_DAYS = 60
-
-_CLUSTER = {
-    "name": "simulated-objects",
-    "need": 2,
-    "target_percent": 99.999,
-    "groups": [
-        {
-            "nodes": 3,
-            "hosts": "simulated-*",
-            "disks": 16,
-            "need_disks": 14,
-            "server_mtbf": "2y",
-            "server_mttr": "8h",
-            "disk_mttr": "2d",
-        }
-    ],
-}
-ESTIMATORS = {"availability": {"clusters": [_CLUSTER]}, "durability": {"alert_percent": 0.3}}
-"""The settings with which `driveward demo` runs them, unless the config has its own."""
 
 
 class DemoSettings(CollectorSettings):
@@ -57,9 +40,10 @@ class DemoSettings(CollectorSettings):
 
 
 @dataclass(frozen=True)
-class _Bay:
+class Bay:
     host: str
     device: str
+    slot: str
     service: Service
     story: Story
 
@@ -75,7 +59,7 @@ class DemoCollector(Collector):
         super().__init__(settings)
         self._began = time.time()
         self._fleet = simulate(settings.seed)
-        self._bays = list(_fill_bays(self._fleet))
+        self._bays = list(fill_bays(self._fleet))
         self._first_round = True
 
     def collect(self) -> Iterator[Observation]:
@@ -88,7 +72,7 @@ class DemoCollector(Collector):
         yield from arrays((b.host, b.service.model.name, self._member(b)) for b in self._bays)
         self._first_round = False
 
-    def _member(self, bay: _Bay) -> Member:
+    def _member(self, bay: Bay) -> Member:
         state = MemberState.FAILED if bay.story is Story.FAILING else MemberState.ACTIVE
         if bay.story is Story.VANISHES and not self._first_round:
             state = MemberState.ABSENT
@@ -114,7 +98,7 @@ class DemoCollector(Collector):
                         counters=past,
                     )
 
-    def _poll(self, bay: _Bay, hours: float) -> Reading | NoReading:
+    def _poll(self, bay: Bay, hours: float) -> Reading | NoReading:
         asleep = bay.story is Story.ASLEEP and not self._first_round
         if asleep or bay.story is Story.UNREADABLE:
             reason = (
@@ -126,22 +110,27 @@ class DemoCollector(Collector):
                 host=bay.host,
                 device=bay.device,
                 drive=bay.service.drive,
+                slot=bay.slot,
                 reason=reason,
                 asleep=asleep,
             )
-        why = fault(bay.story, hours)
+        why, found = fault(bay.story, hours), counters(bay.service, bay.story, hours)
+        age = bay.service.age_hours + hours // 1
         return Reading(
             host=bay.host,
             device=bay.device,
             drive=bay.service.drive,
             health_passed=not why,
             reasons=(why,) if why else (),
-            power_on_hours=bay.service.age_hours + hours // 1,
-            counters=counters(bay.service, bay.story, hours),
+            power_on_hours=age,
+            counters=found,
+            slot=bay.slot,
+            attributes=attributes(found, age, failing=bool(why)),
+            self_tests=self_tests(age, failing=bool(why)),
         )
 
 
-def _fill_bays(fleet: list[Service]) -> Iterator[_Bay]:
+def fill_bays(fleet: list[Service]) -> Iterator[Bay]:
     stories = {model: iter(told) for model, told in STORIES.items()}
     taken = Counter[tuple[str, bool]]()
     for number, service in enumerate(service for service in fleet if service.watched):
@@ -149,6 +138,11 @@ def _fill_bays(fleet: list[Service]) -> Iterator[_Bay]:
         position = taken[host, nvme]
         taken[host, nvme] += 1
         device = f"/dev/nvme{position}" if nvme else f"/dev/sd{ascii_lowercase[position]}"
-        yield _Bay(
-            host, device, service, next(stories.get(service.model.name, iter(())), Story.HEALTHY)
+        slot = f"PCIe slot {position + 1}" if nvme else f"Slot {position:02} of enclosure 1"
+        yield Bay(
+            host,
+            device,
+            slot,
+            service,
+            next(stories.get(service.model.name, iter(())), Story.HEALTHY),
         )

@@ -43,7 +43,7 @@ class PySmartCollector(Collector):
             yield answer.poll
         yield from memory.changes()
         if scan_problem:
-            raise PluginError(f"`smartctl --scan` {scan_problem}")
+            raise PluginError(f'"smartctl --scan" {scan_problem}')
 
     def close(self) -> None:
         self._poller.close()

@@ -40,7 +40,7 @@ class SmartctlCollector(Collector):
         if self.settings.exporter_metrics:
             yield from self._exporter.series(answers)
         if scan_problem:
-            raise PluginError(f"`smartctl --scan` {scan_problem}")
+            raise PluginError(f'"smartctl --scan" {scan_problem}')
 
     def close(self) -> None:
         self._poller.close()

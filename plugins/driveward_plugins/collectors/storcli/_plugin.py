@@ -1,32 +1,18 @@
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import timedelta
 from pathlib import Path
 
 from driveward.plugin import (
     Array,
     Collector,
-    CollectorSettings,
-    Duration,
     PluginError,
     UnavailableError,
 )
 from driveward_plugins._formats.storcli import replies
 from driveward_plugins._formats.storcli.groups import read_groups
 from driveward_plugins._formats.storcli.replies import Details, Reply
-from driveward_plugins._host.processes import Processes, find_tool, run_tool
-
-_NAMES = (
-    *("storcli64", "storcli", "perccli64", "perccli", "storcli2", "perccli2"),
-    *(f"/opt/MegaRAID/{name}/{name}64" for name in ("storcli", "perccli")),
-    *(f"/opt/MegaRAID/{name}/{name}" for name in ("storcli2", "perccli2")),
-)
-
-
-class StorcliSettings(CollectorSettings):
-    interval: Duration = timedelta(minutes=5)
-    path: str = ""
-    timeout: Duration = timedelta(minutes=2)
+from driveward_plugins._host.processes import Processes, run_tool
+from driveward_plugins._host.storcli import StorcliSettings, find_storcli
 
 
 class StorcliCollector(Collector):
@@ -37,8 +23,7 @@ class StorcliCollector(Collector):
         self._processes = Processes(parallel=1, timeout_seconds=settings.timeout.total_seconds())
 
     def collect(self) -> Iterator[Array]:
-        names = [self.settings.path] if self.settings.path else _NAMES
-        tool = find_tool(*names, fix="install it, or set collectors.storcli.path")
+        tool = find_storcli(self.settings)
         complaints = []
         for reply in self._ask(tool, "/call", "show"):
             if not (reply.data and reply.controller.isdecimal()):

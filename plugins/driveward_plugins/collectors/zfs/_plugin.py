@@ -31,7 +31,7 @@ class ZfsCollector(Collector):
         if "modules are not loaded" in output or "modules cannot be auto-loaded" in output:
             raise UnavailableError("the ZFS modules are not loaded")
         if not is_status_text(output) and "no pools available" not in output:
-            raise PluginError(f"`zpool status` listed no pool, but printed {last_line(output)}")
+            raise PluginError(f'"zpool status" listed no pool, but printed {last_line(output)}')
         blocks = Blocks(self.settings.dev_root, self.settings.sys_root)
         return map(blocks.identify, read_status_text(output))
 

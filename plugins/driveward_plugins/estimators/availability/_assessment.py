@@ -51,7 +51,7 @@ class Solved:
             expected = f"{downtime(estimate)} ({expected})"
         return (
             f"Expect {self.settings.name} to be down {expected} a year; its target allows "
-            f"{allowed}. `driveward availability` shows what would help."
+            f'{allowed}. "driveward availability" shows what would help.'
         )
 
 

@@ -2,6 +2,7 @@
 
 import time
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,26 +12,71 @@ from driveward_plugins._forecasting.forecaster import Forecaster
 from driveward_plugins._forecasting.outlook import HOURS_AHEAD
 from driveward_plugins._time import HORIZON_HOURS
 from driveward_plugins.estimators.fault_tree._settings import FaultTreeSettings
-from driveward_reliability.fault_tree._laws import FAILED, Life, Stepwise
+from driveward_reliability.fault_tree._laws import FAILED, Life, Stepwise, chance_by, laws_of
 from driveward_reliability.fault_tree._summary import Estimate
 from driveward_reliability.fault_tree._tree import Tree, TreeError, quoted, refuse
 from driveward_reliability.fault_tree.solution import Solution
 
 
+class Solved(NamedTuple):
+    """`chances` are by horizon. By leaf, `leaves` has its chance in a year, `drives` its drive."""
+
+    chances: dict[str, Estimate]
+    leaves: dict[str, float]
+    drives: dict[str, str]
+
+
+def tree_row(name: str, tree: Tree, found: Solved | str) -> dict[str, object]:
+    """For the API, and for the page to draw."""
+    solved = Solved({}, {}, {}) if isinstance(found, str) else found
+    gates = [
+        {"event": event, "kind": gate.kind, "threshold": gate.threshold, "inputs": gate.inputs}
+        for event, gate in tree.gates.items()
+    ]
+    leaves = [
+        {
+            "event": event,
+            "drive": solved.drives.get(event),
+            "probability_365d": solved.leaves.get(event),
+            "triggers": tree.triggers.get(event, ()),
+        }
+        for event in tree.leaves
+    ]
+    return {
+        "tree": name,
+        **{
+            f"probability_{h}": solved.chances[h][0] if solved.chances else None
+            for h in HORIZON_HOURS
+        },
+        "reasons": [found] if isinstance(found, str) else [],
+        "top": tree.top,
+        "gates": gates,
+        "leaves": leaves,
+    }
+
+
 def assess(
     settings: FaultTreeSettings, drives: Drives, forecaster: Forecaster
-) -> dict[str, dict[str, Estimate] | str]:
-    """For each tree its chances by horizon, or else why it has none."""
+) -> dict[str, Solved | str]:
+    """For each tree its figures, or else why it has none."""
     # To pass the deadline would lose every tree. So the small go first, and none starts late.
     last_start = time.monotonic() + settings.deadline.total_seconds() / 2
-    found: dict[str, dict[str, Estimate] | str] = {}
+    found: dict[str, Solved | str] = {}
     for source in sorted(settings.trees, key=lambda source: len(source.tree.leaves)):
         try:
             if time.monotonic() > last_start:
                 raise TreeError("the other trees left it no time; raise the estimator's deadline")
             laws = drive_laws(source.tree, drives, forecaster) if source.tree.has_drives else None
             solution = Solution(source.tree, *HORIZON_HOURS.values(), laws=laws)
-            found[source.name] = {h: solution.unreliability(t) for h, t in HORIZON_HOURS.items()}
+            own = laws_of(source.tree, source.tree.leaves, laws or {})
+            found[source.name] = Solved(
+                {h: solution.unreliability(hours) for h, hours in HORIZON_HOURS.items()},
+                {leaf: chance_by(law, HORIZON_HOURS["365d"]) for leaf, law in own.items()},
+                {
+                    leaf: str(drives.name[row])
+                    for row, leaf in _leaves_by_row(source.tree, drives).items()
+                },
+            )
         except TreeError as error:
             found[source.name] = str(error)
     return found

@@ -30,20 +30,21 @@ class FaultTreeEstimator(Estimator):
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         if not self.settings.trees:
-            return Findings(result={})
+            return Findings(tables={"fault_trees": []}, result={})
 
-        from driveward_plugins.estimators.fault_tree._assessment import assess
+        from driveward_plugins.estimators.fault_tree._assessment import assess, tree_row
 
-        series, unsolved = [], {}
-        for name, found in assess(self.settings, snapshot.drives, results["risk"]).items():
+        series, unsolved, assessed = [], {}, assess(self.settings, snapshot.drives, results["risk"])
+        for name, found in assessed.items():
             series.append(SOLVED.series(not isinstance(found, str), tree=name))
             if isinstance(found, str):
                 unsolved[name] = found
                 continue
-            for horizon, (chance, error) in found.items():
+            for horizon, (chance, error) in found.chances.items():
                 series.append(PROBABILITY.series(chance, tree=name, horizon=horizon))
                 series.append(ERROR.series(error, tree=name, horizon=horizon))
-        return Findings(series=series, result=unsolved)
+        rows = [tree_row(s.name, s.tree, assessed[s.name]) for s in self.settings.trees]
+        return Findings(series=series, tables={"fault_trees": rows}, result=unsolved)
 
     @AlertRule("DrivewardFaultTreeUnsolved", needs=["fault_tree"])
     def unsolved(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:

@@ -16,9 +16,10 @@ _RUN_TO_FAILURE = "Run it to failure: no earlier replacement pays within the pla
 _KEEP_FOR_NOW = "Keep it for now: at the costs in the config, replacing it does not pay yet."
 _WHY = {
     Cause.FAILED: "It has failed.",
+    Cause.VANISHED: "It was due when it vanished.",
     Cause.CONDITION: "In that condition it is cheaper to replace now than to keep.",
     Cause.WEAR: "Its date is the earliest at which it may wear out.",
-    Cause.HELD: "It was due, and has not clearly recovered. `driveward ack` accepts it as it is.",
+    Cause.HELD: 'It was due, and has not clearly recovered. "driveward ack" accepts it as it is.',
 }
 
 
@@ -28,7 +29,11 @@ def advise(
     drives, advice = snapshot.drives, set_dates(snapshot, forecaster, wear, settings)
     dated = np.isfinite(advice.date)
     why = {row: _why(drives, advice, row) for row in np.flatnonzero(dated).tolist()}
-    reasons = [(drives.name[row], why[row]) for row in why if advice.cause[row] != Cause.FAILED]
+    reasons = [
+        (drives.name[row], why[row])
+        for row in why
+        if advice.cause[row] != Cause.FAILED and not drives.probably_dead[row]
+    ]
     reasons += [
         (name, f"It is not due while its counters stay as accepted on {wording.date(time)}.")
         for name, time in zip(
@@ -55,6 +60,8 @@ def advise(
 
 def _why(drives: Drives, advice: Advice, row: int) -> str:
     cause = Cause(advice.cause[row])
+    if drives.probably_dead[row]:
+        return "It was very sick and has vanished, so it has probably died."
     if cause is Cause.SERVICE_LIFE:
         life = next(costs.service_life for costs, members in advice.groups if members[row])
         return f"Its service life ends at {wording.age(life)}."

@@ -60,6 +60,11 @@ def set_dates(
     failed_at = np.where(np.isnan(drives.failed_at), drives.watched_since, drives.failed_at)
     date[failed] = upper[failed] = np.fmin(failed_at, now)[failed]
     cause[failed] = Cause.FAILED
+    # A drive does not stop being due by vanishing, least of all a very sick one.
+    gone = in_state(drives, DriveState.MISSING) & ~drives.removable
+    gone &= drives.probably_dead | (drives.last_advised <= drives.read_at + notice)
+    date[gone] = upper[gone] = np.fmin(drives.last_advised, np.fmin(drives.read_at, now))[gone]
+    cause[gone] = Cause.VANISHED
     lower = np.where(np.isfinite(date), np.minimum(lower, date), np.inf)
     waived = accepted.any(axis=0) & (date > now + notice)
     return Advice(date, lower, np.maximum(upper, date), cause, assessed, waived, groups)

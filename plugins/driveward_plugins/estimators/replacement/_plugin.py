@@ -19,7 +19,7 @@ INTERVAL = Metric(
 )
 CAUSE = Metric(
     "driveward_drive_replacement_info",
-    "What sets that time: failed, condition, wear, service_life, age or held; always 1.",
+    "What sets that time: failed, vanished, condition, wear, service_life, age or held; always 1.",
     ("drive", "cause"),
 )
 

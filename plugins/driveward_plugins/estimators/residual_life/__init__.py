@@ -1,1 +1,1 @@
-"""Residual life. The modules without an underscore are a library; see docs/library.md."""
+"""Residual life. The modules without an underscore are a library; see docs/reference/library.md."""

@@ -10,7 +10,7 @@ from driveward_plugins._forecasting.cohorts import in_state
 from driveward_plugins._forecasting.forecaster import Forecaster
 from driveward_plugins._forecasting.outlook import Z_95
 from driveward_plugins._forecasting.replacement_rule import Costs, replacement_ages
-from driveward_plugins._forecasting.results import Advice, Demand
+from driveward_plugins._forecasting.results import Advice, Cause, Demand
 from driveward_plugins._forecasting.signs import View
 from driveward_plugins._time import DAY_SECONDS
 from driveward_plugins.estimators.spares._settings import HORIZON_DAYS, SparesSettings
@@ -28,7 +28,8 @@ def forecast_demand(
 ) -> list[Demand]:
     drives, lead = snapshot.drives, math.ceil(settings.lead_time.total_seconds() / DAY_SECONDS)
     lead, on_hand = min(lead, _DAYS), {model_key(m): n for m, n in settings.on_hand.items()}
-    filled = np.flatnonzero(~in_state(drives, DriveState.RETIRED, DriveState.MISSING))
+    is_gone = in_state(drives, DriveState.RETIRED, DriveState.MISSING)
+    filled = np.flatnonzero(~is_gone | (advice.cause == Cause.VANISHED))
     models, which = np.unique(drives.model_key[filled], return_inverse=True)
     due_day = np.ceil((advice.date - snapshot.time) / DAY_SECONDS).clip(0, _DAYS + 1).astype(int)
 

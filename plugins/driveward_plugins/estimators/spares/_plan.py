@@ -19,7 +19,7 @@ from driveward_reliability._columns import Floats
 
 Line = dict[str, Any]
 
-_TIMES = ("replace_by", "replace_on", "earliest", "latest")
+_TIMES = ("replace_by", "replace_on", "earliest", "latest", "warranty_until")
 
 
 def make_plan(context: Context, hours: float) -> list[Line]:
@@ -48,12 +48,18 @@ def drive_lines(
     snapshot: Snapshot, calendar: Calendar, arrays: list[Layout], until: float
 ) -> Iterator[Line]:
     drives, advice = snapshot.drives, calendar.advice
-    order = np.lexsort(
-        (advice.cause, advice.cause != Cause.FAILED, advice.date.clip(snapshot.time))
-    )
+    order = np.lexsort((advice.cause, advice.cause < Cause.FAILED, advice.date.clip(snapshot.time)))
+    watched = {each.name: each for each in snapshot.arrays}
     for day in stagger(snapshot, arrays, order[advice.date[order] <= until].tolist(), advice.date):
         row, why = day.row, calendar.why[day.row]
+        left = (
+            watched[name].redundancy_without([drives.id[row]])
+            for name in day.arrays
+            if name in watched
+        )
+        can_spare = min((each >= 0 for each in left if each is not None), default=None)
         why += " Its array has no redundancy left." * day.urgent
+        why += " Rebuild onto the new drive before you pull it." * (can_spare is False)
         why += f" Wait until {day.after} has rebuilt." * bool(day.after)
         past = snapshot.lifetimes.get(drives.model_key[row])
         yield {
@@ -65,6 +71,11 @@ def drive_lines(
             "latest": advice.upper[row],
             "host": str(drives.host[row]),
             "device": str(drives.device[row]),
+            "slot": str(drives.slot[row]),
+            "label": str(drives.label[row]),
+            "note": str(drives.note[row]),
+            "warranty_until": drives.warranty_until[row],
+            "can_spare": can_spare,
             "model": str(drives.model_key[row]),
             "serial": str(drives.serial[row]),
             "cause": Cause(advice.cause[row]).name.lower(),
@@ -108,6 +119,7 @@ _REPLACEMENT_KEYS = {
     **{key: key for key in ("name", "type", "replace_on", "replace_by")},
     **{"replace_by_lower": "earliest", "replace_by_upper": "latest", "model_key": "model"},
     **{key: key for key in ("host", "device", "serial", "arrays", "cause", "why", "simulated")},
+    **{key: key for key in ("slot", "label", "can_spare")},
 }
 _SPARE_KEYS = (
     *("slots", "basis", "needed", "on_hand", "order", "simulated"),
@@ -177,7 +189,10 @@ def stagger(
     days = []
     for row in rows:
         own, time, after = arrays_of[row], wanted[row], ""
-        if row in serving or snapshot.drives.state[row] != DriveState.FAILED:
+        if row in serving or snapshot.drives.state[row] not in (
+            DriveState.FAILED,
+            DriveState.MISSING,
+        ):
             free, name = max((busy[each.name] for each in own), default=(today, ""))
             time, after = (free, name) if free > time else (time, "")
             busy |= {each.name: (time + _length(each), each.name) for each in own}

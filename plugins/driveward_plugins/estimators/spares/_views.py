@@ -17,6 +17,7 @@ _CSV_COLUMNS = (
     *("model", "serial", "arrays", "cause", "why", "slots", "basis"),
     *(f"{what}_{days}d" for what in ("failures", "planned") for days in HORIZON_DAYS),
     *("needed", "on_hand", "order", "simulated"),
+    *("slot", "label", "note", "warranty_until", "can_spare"),
 )
 _FORMULA_STARTS = tuple("=+-@\t\r")
 
@@ -34,13 +35,14 @@ def show(context: Context, lines: Sequence[Line], horizon: str) -> None:
     dated = [line for line in lines if line["type"] != "order"]
     if dated:
         context.table(
-            ["REPLACE", "WHAT", "HOST", "DEVICE", "ARRAY", "DUE", "WHY"],
+            ["REPLACE", "WHAT", "HOST", "DEVICE", "SLOT", "ARRAY", "DUE", "WHY"],
             (
                 [
                     _when(line["replace_on"]),
                     line["name"],
                     line.get("host", "-"),
                     line.get("device", "-").removeprefix("/dev/"),
+                    line.get("label") or line.get("slot") or "-",
                     line.get("arrays") or "-",
                     _due(line),
                     line["why"],
@@ -88,7 +90,10 @@ def _due(line: Line) -> str:
     due = _when(line["replace_by"])
     if "earliest" not in line or _when(line["earliest"]) == _when(line["latest"]):
         return due
-    return f"{due} ({_when(line['earliest'])} to {_when(line['latest'])})"
+    first, last = _when(line["earliest"]), _when(line["latest"])
+    if last == "never":
+        return f"{due} (could be later)" if first == due else f"{due} ({first} at the earliest)"
+    return f"{due} ({first} to {last})"
 
 
 def _when(date: str | None) -> str:
