@@ -67,4 +67,6 @@ def test_every_query_finds_data_in_a_prometheus_that_scrapes_the_demo(host, prog
         variables = [each for board in boards for each in board["templating"]["list"]]
         queries += [each["query"] for each in variables if each["type"] == "query"]
         assert len(queries) > 50
+        # A subquery has no point until the first multiple of its step has passed.
+        server.when_true("last_over_time(driveward_drive_info[1m:10s])")
         assert [query for query in queries if not finds_data(query)] == []

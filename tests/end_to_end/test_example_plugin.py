@@ -40,9 +40,9 @@ def test_it_adds_a_metric_an_alert_a_column_a_command_and_a_setting(host, daemon
     claims = {drive["serial"]: drive["warranty.claim"] for drive in daemon.api("drives")["items"]}
     assert (claims["YOUNG"], claims["OLD"]) == (claim, None)
     page.goto("/")
-    expect(page.get_by_role("columnheader").nth(7)).to_have_text("Claim by age")
+    expect(page.get_by_role("columnheader").nth(9)).to_have_text("Claim by age")
     row = page.get_by_role("row").filter(has_text="YOUNG")
-    expect(row.get_by_role("cell").nth(7)).to_have_text(f"{claim:.1%}")
+    expect(row.get_by_role("cell").nth(9)).to_have_text(f"{claim:.1%}")
     row.get_by_role("link").click()
     expect(page.locator("section", has_text="From plugins")).to_contain_text(f"{claim:.1%}")
     assert "CLAIM" in host.run("status").stdout

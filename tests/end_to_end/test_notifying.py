@@ -52,7 +52,7 @@ def test_a_failing_drive_pages_once_by_every_route_and_resolves_when_it_is_repla
             eventually(lambda: chat.headers)
             chat.status = 200
             eventually(lambda: chat.messages and heard(ruled, drive) and heard(direct, drive))
-            assert chat.messages[0]["message"].count(drive) == 1
+            assert chat.messages[0]["message"].count(f": {drive}") == 1
 
             assert host.ask("record", "replacement", drive).exit_code == 0
             for inbox in (ruled, direct):

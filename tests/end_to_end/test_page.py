@@ -36,7 +36,12 @@ def keys_of(value):
 
 
 def test_the_manual_has_every_key_of_the_api_and_no_other(daemon):
-    routes = ["status", "alerts/present", "drives/" + daemon.api("drives")["items"][0]["drive"]]
+    routes = [
+        "status",
+        "alerts/present",
+        "drives/M1_S007",
+        "drives/" + daemon.api("drives")["items"][0]["drive"],
+    ]
     answers = [daemon.api(route) for route in routes + daemon.api("status")["tables"]]
     reference = (ROOT / "docs/reference/api.md").read_text().split("## Keys")[1].split("\n## ")[0]
     documented = set()

@@ -16,10 +16,10 @@ from driveward._cli.wording import (
     estimate,
     label_simulated,
     number,
+    present_temperature,
     replace_by,
     risk,
     size,
-    temperature,
     years,
 )
 from driveward._durations import HOUR, YEAR, format_date, format_duration
@@ -45,7 +45,7 @@ def show_drive(drive: DriveReport, fleet: Summary) -> None:
         "Warranty": "" if warranty is None else f"until {format_date(warranty)}",
         "Array": ", ".join(drive["arrays"]),
         "Pulling it": drive["sparing"] or "",
-        "Temperature": temperature(drive["counters"].get("temperature_celsius")),
+        "Temperature": present_temperature(drive),
         "Own verdict": {True: "passed", False: "FAILING", None: "none"}[drive["health_passed"]],
         "Age": "unknown" if hours is None else f"{hours:,.0f} power-on hours ({years(hours)})",
         "Last read": f"{format_duration(max(0, round(time.time() - read_at)))} ago"
@@ -59,9 +59,10 @@ def show_drive(drive: DriveReport, fleet: Summary) -> None:
             "Risk in a year": risk(drive, "365d", interval=True),
             "Residual life": _residual_life(drive),
         }
-    facts |= {each["title"]: added_figure(drive, each) for each in fleet.columns}
+    added = [(each["title"], added_figure(drive, each)) for each in fleet.columns]
     print_table(
-        ["", ""], [[name, value] for name, value in facts.items() if value not in ("", "-")]
+        ["", ""],
+        [[name, value] for name, value in (*facts.items(), *added) if value not in ("", "-")],
     )
     if facts.get("Residual life", "-") != "-" and drive["state"] != "failed":
         click.echo("It outlasts its residual life with the configured chance, by default 90%.")

@@ -9,10 +9,10 @@ from driveward._cli.output import Cell, print_table
 from driveward._cli.wording import (
     added_figure,
     label_simulated,
+    present_temperature,
     replace_by,
     risk,
     size,
-    temperature,
     years,
 )
 from driveward._durations import format_date
@@ -50,7 +50,7 @@ def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
                     drive["state"], _STATE_COLOURS.get(drive["state"]), drive["state"] == "failed"
                 ),
                 size(drive["capacity_bytes"]),
-                temperature(drive["counters"].get("temperature_celsius")),
+                present_temperature(drive),
                 years(drive["power_on_hours"]),
                 "-" if drive["state"] == "failed" else risk(drive, "365d"),
                 "judgement" if drive["judgement"] else drive["basis"] or "-",

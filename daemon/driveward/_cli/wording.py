@@ -29,6 +29,10 @@ def temperature(celsius: float | None) -> str:
     return "-" if celsius is None else f"{number(celsius, 1)} °C"
 
 
+def present_temperature(drive: DriveReport) -> str:
+    return temperature(drive["counters"].get("temperature_celsius") if drive["answers"] else None)
+
+
 def counter(name: str, value: float) -> tuple[str, str]:
     """Its name in words, and its value with the unit in which that name ends."""
     formats = {

@@ -45,7 +45,10 @@ def test_one_drive_comes_with_its_basis_and_interval(watched):
     assert "a generic rate" in shown
     assert "Run it to failure" in shown
     failing = " ".join(watched.ask("status", "sdb").stdout.split())
-    assert "Reallocated_Sector_Ct is at 2, against a threshold of 10" in failing
+    assert (
+        "score for Reallocated_Sector_Ct has fallen to 2, and it calls itself failing at 10"
+        in failing
+    )
 
 
 def test_a_failure_a_replacement_and_their_corrections(watched):

@@ -86,13 +86,14 @@ def _by_serial(db: Connection, serial: str) -> list[Row]:
 
 
 def _by_device(db: Connection, device: str) -> list[Row]:
-    # A device name passes from a pulled drive to its successor. Both count until the first is
-    # retired, so that a failure is never recorded against the new one by mistake.
+    # A device name passes from a pulled drive to its successor. Both count until the swap is
+    # confirmed, so that a failure is never recorded against the new one by mistake.
     return db.execute(
         """SELECT DISTINCT drives.* FROM drives
            JOIN watched ON watched.drive = drives.id, json_each(watched.paths) AS path
            WHERE path.key IN (:device, '/dev/' || :device) AND drives.id NOT IN
-               (SELECT drive FROM standing_events WHERE kind = 'replacement')""",
+               (SELECT drive FROM standing_events
+                WHERE kind = 'replacement' AND witness != 'swap')""",
         {"device": device},
     ).fetchall()
 

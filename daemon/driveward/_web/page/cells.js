@@ -1,7 +1,7 @@
 // Cells that several views share.
 
 import { html, small } from "./dom.js";
-import { due, dueRange, interval } from "./format.js";
+import { due, dueRange, interval, temperature } from "./format.js";
 
 /** A figure over its interval. */
 export const estimate = (row, key, format) =>
@@ -14,6 +14,8 @@ export const replaceBy = (row, now) =>
   row.replace_by == null
     ? null
     : [when(row.replace_by, now, row.replace_by_lower !== row.replace_by_upper), small(dueRange(row, now))];
+
+export const presentTemperature = (drive) => (drive.answers ? temperature(drive.counters.temperature_celsius) : null);
 
 export const whereabouts = ({ slot, label }) => [slot, label].filter(Boolean).map((text) => small(text));
 

@@ -3,7 +3,7 @@
 import { driveButtons, undoButton } from "./actions.js";
 import { alertsOf } from "./alerts.js";
 import { ask } from "./api.js";
-import { replaceBy } from "./cells.js";
+import { presentTemperature, replaceBy } from "./cells.js";
 import { counterChart } from "./charts.js";
 import { arrayLink, bullets, facts, html, quiet, simulatedMark, small, state, table } from "./dom.js";
 import { addedColumns, basis, risk } from "./drives.js";
@@ -94,7 +94,7 @@ function description(drive, now) {
       drive.arrays.map((name) => html("div", {}, arrayLink(name))),
       html("small", { class: drive.can_spare === false && "bad" }, drive.sparing),
     ],
-    Temperature: temperature(drive.counters.temperature_celsius),
+    Temperature: presentTemperature(drive),
     "Own verdict": { true: "passed", false: html("span", { class: "bad" }, "failing") }[drive.health_passed],
     Age: hours != null && `${number(hours)} power-on hours (${years(hours)})`,
     "Last read": drive.read_at == null ? "never" : `${duration(Math.max(0, Math.round(now - drive.read_at)))} ago`,

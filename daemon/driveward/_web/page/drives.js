@@ -1,8 +1,8 @@
 // All drives, worst first.
 
-import { estimate, place, replaceBy } from "./cells.js";
+import { estimate, place, presentTemperature, replaceBy } from "./cells.js";
 import { driveLink, html, simulatedMark, state, table } from "./dom.js";
-import { about, bytes, chance, date, number, roughChance, temperature, years } from "./format.js";
+import { about, bytes, chance, date, number, roughChance, years } from "./format.js";
 import { filteredBy, listing, searchBox } from "./listing.js";
 import { trackRecord } from "./track_record.js";
 
@@ -20,7 +20,7 @@ export async function drives(view) {
     ["Where", place, "place"],
     ["State", (drive) => state(drive.state)],
     ["Size", (drive) => bytes(drive.capacity_bytes), "number"],
-    ["Temp.", (drive) => temperature(drive.counters.temperature_celsius), "number"],
+    ["Temp.", presentTemperature, "number"],
     ["Age", (drive) => years(drive.power_on_hours), "number"],
     ["1-year risk", (drive) => risk(drive, "365d"), "number"],
     ["Basis", basis],
