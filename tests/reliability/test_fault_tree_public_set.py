@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from driveward_reliability.fault_tree.galileo import TreeError, parse
+from driveward_reliability.fault_tree.galileo import parse
 from driveward_reliability.fault_tree.solution import Solution
 
 approx = pytest.approx
@@ -19,23 +19,15 @@ CORRECTED = {
     "dftcalc/ftpp_standard.dft": (0.11247065503216173, 4.595033384480146),
     "storm/spare_contains_spare.dft": (1 - math.exp(-1.5) - math.exp(-2) + math.exp(-3), 5 / 12),
 }
-SPARES_OVER_GATES = {"dftlib/replace_parents.dft", "qvbs/ftpp.1-1-false.dft"}
 
 
 @pytest.mark.slow
-def test_public_trees_agree_with_storm_or_are_refused_by_name(data):
+def test_public_trees_agree_with_storm(data):
     rows = list(csv.DictReader((data / "fault-trees/expected.csv").read_text().splitlines()))
     assert len(rows) == 56
     for row in rows:
         file, at = row["file"], float(row["t"])
         text = (data / "fault-trees" / file).read_text()
-        foreign = set(row["gates"].split("+")) - {"and", "or", "vot", "pand", "fdep", "spare"}
-        if foreign or file in SPARES_OVER_GATES:
-            with pytest.raises(
-                TreeError, match=f"({'|'.join(foreign) or 'spare'}).* not supported"
-            ):
-                parse(text)
-            continue
         solution = Solution(parse(text), at, runs=50_000)
         truths = CORRECTED.get(file, (float(row["unreliability"]), float(row["mttf"])))
         for found, truth in zip((solution.unreliability(at), solution.mean), truths, strict=True):

@@ -72,7 +72,7 @@ class Functions(Nodes):
                         for i in gate.inputs
                     ]
                     failed[name] = self._at_least(gate.threshold, lost)
-                if failed == before or not module.triggers:
+                if failed == before or not (module.triggers or excuses):
                     return failed[module.root]
 
     def _at_least(self, threshold: int, inputs: list[int]) -> int:

@@ -80,7 +80,8 @@ class _StateIndex:
         """Each state's number, the columns that were not seen before, and the relevant events."""
         machine, known = self._machine, len(self)
         relevant, read = machine.relevance(states)
-        marks = np.packbits(np.vstack([read, read & states.failed, read & states.safe]), axis=0)
+        flags = [read, read & states.failed, read & states.safe, relevant & states.awake]
+        marks = np.packbits(np.vstack([*flags, relevant[: len(worn)] & states.due]), axis=0)
         keys = np.vstack([marks, worn * relevant[: len(worn)], machine.in_use(states, relevant)])
         numbers = np.array(
             [

@@ -53,7 +53,11 @@ def _without_order(structure: Structure) -> tuple[Module, dict[tuple[str, str], 
     module = structure.whole(structure.tree.top)
     spares = {name: gate for name, gate in module.gates.items() if gate.kind == "spare"}
     primaries = {gate.inputs[0] for gate in spares.values()}
-    gates, excuses = dict(module.gates), {}
+    gates = {
+        n: replace(g, inputs=g.inputs[:1]) if g.kind == "por" else g
+        for n, g in module.gates.items()
+    }
+    excuses = {}
     for name, gate in spares.items():
         free = [child for child in gate.inputs[1:] if child not in primaries]
         gates[name] = replace(gate, inputs=(gate.inputs[0], *free), threshold=1 + len(free))

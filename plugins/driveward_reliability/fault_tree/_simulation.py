@@ -12,12 +12,14 @@ from driveward_reliability.fault_tree._laws import Life
 from driveward_reliability.fault_tree._machine import Machine
 from driveward_reliability.fault_tree._structure import Module, Structure
 from driveward_reliability.fault_tree._summary import UNKNOWN, Estimate, Method
-from driveward_reliability.fault_tree._tree import Gate, TooLargeError, Tree
+from driveward_reliability.fault_tree._tree import Gate, TooLargeError
 
 _MOST_RUNS, _FEWEST_RUNS = 200_000, 500
 _MOST_WORK = 6e8  # In updates of one event in one run.
 _DRAW_WORK = 10
 _BATCH_CELLS = 2_000_000
+_TIMED = {"vote", "pand", "por"}
+"""The gates whose time of failure follows from their inputs' times."""
 
 
 class Simulation:
@@ -28,12 +30,12 @@ class Simulation:
     ) -> None:
         self._laws, self._seed, self._top = laws, seed, structure.tree.top
         self._modules = [
-            (m, Machine(structure, m) if m.triggers or "spare" in m.kinds else None)
+            (m, Machine(structure, m) if m.triggers or m.kinds - _TIMED else None)
             for m in structure.modules()
         ]
         work = _DRAW_WORK * len(laws) + sum(
             sum(len(gate.inputs) for gate in module.gates.values())
-            + (machine.events * machine.variables if machine else 0)
+            + (machine.events * machine.variables * (1 + len(machine.restrained)) if machine else 0)
             for module, machine in self._modules
         )
         self.runs = runs or min(_MOST_RUNS, int(_MOST_WORK / work))
@@ -66,6 +68,8 @@ class Simulation:
 def _gate_time(gate: Gate, inputs: Floats) -> Floats:
     if gate.kind == "pand":
         return np.where((inputs[:-1] <= inputs[1:]).all(axis=0), inputs[-1], np.inf)
+    if gate.kind == "por":
+        return np.where(inputs[0] <= inputs.min(axis=0), inputs[0], np.inf)
     if gate.threshold == 1:
         return np.asarray(inputs.min(axis=0))
     return np.asarray(np.partition(inputs, gate.threshold - 1, axis=0)[gate.threshold - 1])
@@ -98,8 +102,10 @@ _SCORE = -float(ndtri(_TAIL))
 class Sampled:
     method: Method = "simulated"
 
-    def __init__(self, simulation: Simulation, tree: Tree, laws: Mapping[str, Life]) -> None:
-        self._simulation, self._must_fail = simulation, _must_fail(tree, laws)
+    def __init__(
+        self, simulation: Simulation, structure: Structure, laws: Mapping[str, Life]
+    ) -> None:
+        self._simulation, self._must_fail = simulation, _must_fail(structure, laws)
         self._batches = [simulation.failure_times(lives) for lives in simulation.lives()]
         self._times = np.sort(np.concatenate(self._batches))
 
@@ -166,10 +172,19 @@ def _share(failures: ArrayLike, runs: ArrayLike) -> tuple[Floats, Floats]:
     return share, np.maximum(share - low, high - share)
 
 
-def _must_fail(tree: Tree, laws: Mapping[str, Life]) -> bool:
+def _must_fail(structure: Structure, laws: Mapping[str, Life]) -> bool:
     """Whether the top is sure to fail some day, without counting on any order or dependency."""
-    sure = {name for name, law in laws.items() if np.isfinite(law.age_at(700.0))}
-    for name, gate in tree.gates.items():
-        if gate.kind != "pand" and len(sure.intersection(gate.inputs)) >= gate.threshold:
-            sure.add(name)
-    return tree.top in sure
+    tree, sure = structure.tree, set[str]()
+    mortal = {name for name, law in laws.items() if np.isfinite(law.age_at(700.0))}
+    while True:
+        count, held = len(sure), set[str]()
+        for each, leaves in structure.restrained.items():
+            awaited = (at + 1 for at, name in enumerate(each.inputs) if name not in sure)
+            later = each.inputs[next(awaited, len(each.inputs)) :]
+            held |= tree.under(later) if each.kind == "seq" else leaves
+        sure |= mortal - held
+        for name, gate in tree.gates.items():
+            enough = len(sure.intersection(gate.inputs)) >= gate.threshold
+            sure |= {name} if enough and gate.kind in ("vote", "spare") else set()
+        if len(sure) == count:
+            return tree.top in sure

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from driveward_reliability.fault_tree._tree import Leaf, quoted, refuse
@@ -20,11 +20,18 @@ _TOKEN = re.compile(
 
 
 class Statement(NamedTuple):
-    """`words` stand alone, and `attributes` were written as `key=value`."""
+    """`words` stand alone, and `attributes` were written as `key=value`.
+
+    `P pdep=0.5 A B` has the words of `P fdep A B`, and keeps its attribute.
+    """
 
     line: int
     words: list[str]
     attributes: dict[str, str]
+
+    @property
+    def is_leaf(self) -> bool:
+        return bool(self.attributes) and "pdep" not in self.attributes
 
 
 def statements(text: str) -> Iterator[Statement]:
@@ -43,11 +50,45 @@ def statements(text: str) -> Iterator[Statement]:
             if key in current.attributes:
                 raise refuse(line, f"{quoted(key)} is given twice; is a `;` missing before it?")
         else:
+            if "pdep" in current.attributes:
+                current.words.insert(1, "fdep")
             if current.words:
                 yield current
             current = None
     if current:
         raise refuse(current.line, "this statement does not end in `;`")
+
+
+def with_replicas(
+    events: Mapping[str, Statement], top: Statement, most: int
+) -> dict[str, Statement]:
+    """A leaf `A` with `repl=3` stands for the like leaves `A#1` to `A#3`, wherever it is named."""
+    replicas, room = dict[str, list[str]](), most - len(events)
+    for line, (name, *_), attributes in (s for s in events.values() if "repl" in s.attributes):
+        if (count := int(_number(line, "repl", attributes["repl"]))) > 1:
+            if (room := room - count + 1) < 0:
+                raise refuse(line, f"a tree may have at most {most:,} leaves and gates")
+            if "drive" in attributes:
+                raise refuse(line, "a drive is only one; remove repl=")
+            replicas[name] = [f"{name}#{number}" for number in range(1, count + 1)]
+            if taken := events.keys() & replicas[name]:
+                raise refuse(line, f"repl= needs the name {quoted(min(taken))}, which is taken")
+
+    alone = [(s.line, s.words[2]) for s in events.values() if _is_dependency(s)]
+    for line, name in [(top.line, top.words[1]), *alone]:
+        if name in replicas:
+            raise refuse(line, f"{quoted(name)} is several leaves; put a gate over them")
+    return {
+        each: s._replace(
+            words=[each, *s.words[1:2], *(n for w in s.words[2:] for n in replicas.get(w, [w]))]
+        )
+        for name, s in events.items()
+        for each in replicas.get(name, [name])
+    }
+
+
+def _is_dependency(statement: Statement) -> bool:
+    return len(statement.words) > 2 and statement.words[1].lower() == "fdep"
 
 
 def _tokens(text: str) -> Iterator[tuple[int, str, bool]]:
@@ -66,7 +107,7 @@ def _tokens(text: str) -> Iterator[tuple[int, str, bool]]:
             yield line, token, kind == "mark"
 
 
-_IGNORED = {"cov", "res", "interval"}
+_IGNORED = {"cov", "res", "interval", "repl"}
 _LAWS = (
     {"lambda"},
     {"lambda", "phases"},
@@ -85,6 +126,7 @@ _RANGES = {
     "mean": (-69, 69),
     "stddev": (0.001, 5),
     "dorm": (1e-30, 1),
+    "repl": (1, 10_000),
 }
 _MAY_BE_ZERO = {"lambda", "dorm"}
 
@@ -120,6 +162,6 @@ def _number(line: int, key: str, text: str) -> float:
     if not (low <= value <= high or (value == 0 and key in _MAY_BE_ZERO)):
         zero = "0, or " * (key in _MAY_BE_ZERO)
         raise refuse(line, f"{key}={value:g} is out of range; give {zero}{low:g} to {high:g}")
-    if key == "phases" and not value.is_integer():
-        raise refuse(line, f"phases={value:g} is not a whole number")
+    if key in ("phases", "repl") and not value.is_integer():
+        raise refuse(line, f"{key}={value:g} is not a whole number")
     return value

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from driveward_reliability.fault_tree._tree import Gate, Tree
+from driveward_reliability.fault_tree._tree import Gate, Restriction, Tree
 
 
 @dataclass(frozen=True)
@@ -19,17 +19,19 @@ class Module:
     triggers: Mapping[str, tuple[str, ...]]
     variables: tuple[str, ...]
     inner: frozenset[str]
+    restrictions: tuple[Restriction, ...] = ()
 
     @property
     def kinds(self) -> set[str]:
-        return {gate.kind for gate in self.gates.values()}
+        return {each.kind for each in self.gates.values()} | {r.kind for r in self.restrictions}
 
 
 class Structure:
     """The part of a tree that its top event depends on.
 
-    An event's `causes` are a gate's inputs, a leaf's triggers, and the spare gates that may claim
-    a leaf, since they decide when it works and for whom. Unlike inputs, causes may form cycles.
+    An event's `causes` are a gate's inputs and a leaf's triggers. They are also the spare gates
+    above it, which decide when it works and for whom, and the inputs of the restrictions that
+    may hold a leaf back. Unlike inputs, causes may form cycles.
     """
 
     def __init__(self, tree: Tree) -> None:
@@ -45,7 +47,14 @@ class Structure:
             for child in gate.inputs if gate.kind == "spare" else ():
                 self.claimants[child].append(name)
         for name in tree.leaves:
-            self.causes[name] = [*tree.triggers.get(name, ()), *self.claimants[name]]
+            self.causes[name] = list(tree.triggers.get(name, ()))
+        for child, gates in self.claimants.items():
+            for name in tree.under([child]):
+                self.causes[name] += gates
+        self.restrained = {each: _restrained(tree, each) for each in tree.restrictions}
+        for restriction, leaves in self.restrained.items():
+            for name in leaves:
+                self.causes[name] += restriction.inputs
         self._rank = {name: rank for rank, name in enumerate(tree.gates)}
         self.standby = self._standby()
 
@@ -92,6 +101,9 @@ class Structure:
             triggers={name: tree.triggers[name] for name in own if name in tree.triggers},
             variables=tuple(name for name in members if name in inner or name in tree.leaves),
             inner=frozenset(inner),
+            restrictions=tuple(
+                r for r, held in self.restrained.items() if not held.isdisjoint(own)
+            ),
         )
 
     def _search(self, root: str) -> dict[str, str | None]:
@@ -109,9 +121,14 @@ class Structure:
         return parents
 
     def _standby(self) -> set[str]:
-        """The leaves that wait to be claimed. One that the top also needs directly is at work."""
+        """The events that wait to be claimed. One that the top also needs directly is at work."""
         working = {self.tree.top}
         for name, gate in reversed(list(self.tree.gates.items())):
             if name in working and gate.kind != "spare":
                 working.update(gate.inputs)
-        return {name for name, gates in self.claimants.items() if gates} - working
+        return self.tree.under(self.claimants) - working
+
+
+def _restrained(tree: Tree, restriction: Restriction) -> set[str]:
+    """The leaves whose failure could break it."""
+    return tree.under(restriction.inputs[restriction.kind == "seq" :]) & tree.leaves.keys()

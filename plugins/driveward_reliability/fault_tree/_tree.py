@@ -1,6 +1,6 @@
 """A fault tree as it was written. The daemon holds these, so nothing here loads numpy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -31,13 +31,21 @@ class Leaf:
 class Gate:
     """A `vote` fails once `threshold` inputs have, which covers AND and OR.
 
-    The other kinds need all their inputs, so that is their threshold.
+    A `por` needs only its first input. The other kinds need all, so that is their threshold.
     """
 
     line: int
-    kind: Literal["vote", "pand", "spare"]
+    kind: Literal["vote", "pand", "por", "spare"]
     inputs: tuple[str, ...]
     threshold: int
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """The inputs of a `seq` can fail only from left to right, and only one of a `mutex` can."""
+
+    kind: Literal["seq", "mutex"]
+    inputs: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -51,10 +59,20 @@ class Tree:
     leaves: Mapping[str, Leaf]
     gates: Mapping[str, Gate]
     triggers: Mapping[str, tuple[str, ...]]
+    restrictions: tuple[Restriction, ...] = ()
 
     @property
     def has_drives(self) -> bool:
         return any(leaf.drive for leaf in self.leaves.values())
+
+    def under(self, names: Iterable[str]) -> set[str]:
+        """These events, and all that lead to them through gates."""
+        found, waiting = set[str](), list(names)
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                waiting += self.gates[name].inputs if name in self.gates else ()
+        return found
 
 
 def refuse(line: int, problem: str) -> TreeError:

@@ -1,11 +1,24 @@
 """Reading fault trees in the Galileo format. Importing this module does not load numpy."""
 
 import re
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from graphlib import CycleError, TopologicalSorter
 
-from driveward_reliability.fault_tree._statements import Statement, read_leaf, statements
-from driveward_reliability.fault_tree._tree import Gate, Leaf, Tree, TreeError, quoted, refuse
+from driveward_reliability.fault_tree._statements import (
+    Statement,
+    read_leaf,
+    statements,
+    with_replicas,
+)
+from driveward_reliability.fault_tree._tree import (
+    Gate,
+    Leaf,
+    Restriction,
+    Tree,
+    TreeError,
+    quoted,
+    refuse,
+)
 
 __all__ = ["MOST_CHARACTERS", "Tree", "TreeError", "parse"]
 
@@ -14,8 +27,11 @@ _MOST_EVENTS = 10_000
 _MOST_LEVELS = 200
 
 _SPARES = ("wsp", "csp", "hsp", "spare")
+_TIES = ("fdep", "seq", "mutex")
+"""These never fail themselves. A `pdep` is read as an `fdep` with a chance."""
+
 _VOTE = re.compile(r"vot(\d{1,9})|(\d{1,9})of(\d{1,9})")
-_SUPPORTED = "and, or, KofN, votK, pand, fdep, wsp, csp, hsp and spare"
+_SUPPORTED = "and, or, KofN, votK, pand, por, fdep, pdep, seq, mutex, wsp, csp, hsp and spare"
 
 
 def parse(text: str) -> Tree:
@@ -23,22 +39,23 @@ def parse(text: str) -> Tree:
     if len(text) > MOST_CHARACTERS:
         raise TreeError(f"a tree may have at most {MOST_CHARACTERS:,} characters")
     top, events = _declarations(statements(text))
-    leaves = {name: read_leaf(s) for name, s in events.items() if s.attributes}
-    written = [s for s in events.values() if not s.attributes]
     _check_names(top.line, top.words[1:], events.keys())
-    for statement in written:
+    for statement in (s for s in events.values() if not s.is_leaf):
         _check_names(statement.line, statement.words[2:], events.keys())
+    events = with_replicas(events, top, _MOST_EVENTS)
 
-    dependencies = {s.words[0]: s for s in written if s.words[1].lower() == "fdep"}
-    gates = {
-        s.words[0]: _read_gate(s, dependencies.keys())
-        for s in written
-        if s.words[0] not in dependencies
-    }
-    if top.words[1] in dependencies:
-        raise refuse(top.line, "an fdep never fails, so it cannot be the top event")
-    _check_spares(gates, leaves)
-    return Tree(top.words[1], leaves, _bottom_up(gates), _triggers(dependencies, leaves))
+    leaves = {name: read_leaf(s) for name, s in events.items() if s.is_leaf}
+    written = {name: s for name, s in events.items() if not s.is_leaf}
+    ties = {name: s for name, s in written.items() if s.words[1].lower() in _TIES}
+    gates = {name: _read_gate(s, ties.keys()) for name, s in written.items() if name not in ties}
+    if top.words[1] in ties:
+        raise refuse(top.line, f"{quoted(top.words[1])} never fails, so it cannot be the top event")
+    _check_spares(gates)
+    triggers = _triggers(ties, leaves)
+    for name, statement in ties.items():
+        if statement.attributes:
+            leaves[name], gates[_in_effect(name)] = _toss(statement)
+    return Tree(top.words[1], leaves, _bottom_up(gates), triggers, tuple(_restrictions(ties)))
 
 
 def _declarations(found: Iterable[Statement]) -> tuple[Statement, dict[str, Statement]]:
@@ -65,10 +82,11 @@ def _check_supported(statement: Statement) -> None:
     line, (name, *rest), attributes = statement
     if not rest and not attributes:
         raise refuse(line, f"{quoted(name)} has neither a gate nor a law")
-    if attributes and "pdep" not in attributes:
+    if statement.is_leaf:
         return
-    kind = "pdep" if attributes else rest[0].lower()
-    if kind not in ("and", "or", "pand", "fdep", *_SPARES) and not _VOTE.fullmatch(kind):
+    if len(attributes) > 1 or (kind := rest[0].lower()) == "pdep":
+        raise refuse(line, "write a pdep with its chance alone, as in `P pdep=0.5 A B;`")
+    if kind not in ("and", "or", "pand", "por", *_TIES, *_SPARES) and not _VOTE.fullmatch(kind):
         raise refuse(line, f"the gate {quoted(kind)} is not supported; use {_SUPPORTED}")
 
 
@@ -82,9 +100,9 @@ def _check_names(line: int, names: Iterable[str], known: Set[str]) -> None:
         seen.add(name)
 
 
-def _read_gate(statement: Statement, dependencies: Set[str]) -> Gate:
+def _read_gate(statement: Statement, ties: Set[str]) -> Gate:
     line, (name, word, *written), _ = statement
-    kind, inputs = word.lower(), tuple(child for child in written if child not in dependencies)
+    kind, inputs = word.lower(), tuple(child for child in written if child not in ties)
     count = len(inputs)
     if not inputs:
         raise refuse(line, f"{quoted(name)} has no input that can fail")
@@ -93,38 +111,55 @@ def _read_gate(statement: Statement, dependencies: Set[str]) -> Gate:
         if not 1 <= threshold <= count or int(vote[3] or count) != count:
             raise refuse(line, f"{kind} does not fit the {count} inputs of {quoted(name)}")
         return Gate(line, "vote", inputs, threshold)
-    if kind in ("and", "or") or (kind == "pand" and count == 1):
+    if kind in ("and", "or") or (kind in ("pand", "por") and count == 1):
         return Gate(line, "vote", inputs, count if kind == "and" else 1)
+    if kind == "por":
+        return Gate(line, "por", inputs, 1)
     return Gate(line, "pand" if kind == "pand" else "spare", inputs, count)
 
 
-def _check_spares(gates: Mapping[str, Gate], leaves: Mapping[str, Leaf]) -> None:
+def _check_spares(gates: Mapping[str, Gate]) -> None:
     primaries = set()
-    for gate in gates.values():
-        if gate.kind != "spare":
-            continue
-        if inner := [name for name in gate.inputs if name not in leaves]:
-            raise refuse(
-                gate.line,
-                f"a spare gate over the gate {quoted(inner[0])} is not supported; give it leaves",
-            )
+    for gate in (gate for gate in gates.values() if gate.kind == "spare"):
         if gate.inputs[0] in primaries:
             raise refuse(gate.line, f"two spare gates start with {quoted(gate.inputs[0])}")
         primaries.add(gate.inputs[0])
 
 
 def _triggers(
-    dependencies: Mapping[str, Statement], leaves: Mapping[str, Leaf]
+    ties: Mapping[str, Statement], leaves: Mapping[str, Leaf]
 ) -> dict[str, tuple[str, ...]]:
     triggers: dict[str, list[str]] = {}
-    for line, (_, _, *inputs), _ in dependencies.values():
-        if len(inputs) < 2 or inputs[0] in dependencies:
+    for line, (tie, kind, *inputs), chance in ties.values():
+        if kind.lower() != "fdep":
+            continue
+        if len(inputs) < 2 or inputs[0] in ties:
             raise refuse(line, "an fdep takes a leaf or a gate, and then the leaves that it fails")
         for name in inputs[1:]:
             if name not in leaves:
                 raise refuse(line, f"an fdep that fails the gate {quoted(name)} is not supported")
-            triggers.setdefault(name, []).append(inputs[0])
+            triggers.setdefault(name, []).append(_in_effect(tie) if chance else inputs[0])
     return {name: tuple(dict.fromkeys(causes)) for name, causes in triggers.items()}
+
+
+def _toss(pdep: Statement) -> tuple[Leaf, Gate]:
+    """One coin decides for all its dependents, so it may as well be tossed at the start."""
+    line, (name, _, trigger, *_), attributes = pdep
+    coin = read_leaf(Statement(line, [name], {"prob": attributes["pdep"]}))
+    return coin, Gate(line, "vote", (trigger, name), 2)
+
+
+def _in_effect(pdep: str) -> str:
+    """No written name has a quotation mark."""
+    return f'"{pdep}" in effect'
+
+
+def _restrictions(ties: Mapping[str, Statement]) -> Iterator[Restriction]:
+    for line, (_, word, *inputs), _ in ties.values():
+        if (kind := word.lower()) != "fdep":
+            if len(inputs) < 2 or ties.keys() & inputs:
+                raise refuse(line, f"a {kind} takes two or more leaves or gates")
+            yield Restriction("seq" if kind == "seq" else "mutex", tuple(inputs))
 
 
 def _bottom_up(gates: Mapping[str, Gate]) -> dict[str, Gate]:

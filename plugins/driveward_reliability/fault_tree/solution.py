@@ -57,7 +57,10 @@ class Solution:
             self._distribution, self.runs = Numerical(parts, self._laws, at), 0
         else:
             simulation = Simulation(self._structure, self._laws, runs, seed)
-            self._distribution, self.runs = Sampled(simulation, tree, self._laws), simulation.runs
+            self._distribution, self.runs = (
+                Sampled(simulation, self._structure, self._laws),
+                simulation.runs,
+            )
 
     @property
     def method(self) -> Method:

@@ -8,7 +8,12 @@ const BOX = { width: 210, height: 44 };
 const STEP = { across: 250, down: 54 };
 const MOST_BOXES = 300;
 const LONGEST_NAME = 28;
-const GATES = { pand: "fails when all have, in order", spare: "fails when no spare is left" };
+const GATES = {
+  pand: "fails when all have, in order",
+  por: "fails if its first input is first",
+  spare: "fails when no spare is left",
+};
+const RESTRICTIONS = { seq: "These can fail only in this order", mutex: "Only one of these can fail" };
 
 export const faultTrees = (view) =>
   listing(view, "fault_trees", { limit: 10, show: (rows) => rows.map(card), none: "The config declares no fault tree." });
@@ -22,6 +27,7 @@ function card(tree) {
     html("h3", {}, tree.tree),
     tree.reasons.length ? bullets(tree.reasons) : small(`The chance of “${tree.top}” is ${month} in 30 days, and ${year} in a year.`),
     boxes.length > MOST_BOXES ? quiet("This tree is too large to draw.") : html("div", { class: "wide" }, draw(tree, boxes)),
+    tree.restrictions.map(({ kind, inputs }) => small(`${RESTRICTIONS[kind]}: ${inputs.join(", ")}.`)),
   );
 }
 

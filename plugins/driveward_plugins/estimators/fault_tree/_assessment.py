@@ -52,6 +52,7 @@ def tree_row(name: str, tree: Tree, found: Solved | str) -> dict[str, object]:
         "top": tree.top,
         "gates": gates,
         "leaves": leaves,
+        "restrictions": [{"kind": each.kind, "inputs": each.inputs} for each in tree.restrictions],
     }
 
 

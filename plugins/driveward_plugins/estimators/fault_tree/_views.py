@@ -36,7 +36,9 @@ class Report:
 
     @property
     def order_matters(self) -> bool:
-        return any(gate.kind != "vote" for gate in self.tree.gates.values())
+        return bool(self.tree.restrictions) or any(
+            g.kind != "vote" for g in self.tree.gates.values()
+        )
 
 
 _MOST_LEAVES = 10
