@@ -55,7 +55,7 @@ def start(folder, drives):
     package.mkdir()
     (package / "METADATA").write_text("Name: made_up\nVersion: 1\n")
     (package / "entry_points.txt").write_text("[driveward.collectors]\nmade_up=page_speed:MadeUp\n")
-    real = ("kernel", "md", "smartctl", "storcli", "zfs")
+    real = ("btrfs", "kernel", "lvm", "md", "smartctl", "ssacli", "storcli", "zfs")
     off = "".join(f"{name}.enabled = false\n" for name in real)
     (folder / "config.toml").write_text(CONFIG.format(drives=drives) + off)
     os.environ["PYTHONPATH"] = f"{folder}:{Path(__file__).parent}"

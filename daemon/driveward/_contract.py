@@ -2,7 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from datetime import timedelta
 from pathlib import Path
@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
 
 from driveward._durations import parse_duration
 from driveward._model.alerts import Alert
+from driveward._model.arrays import WatchedArray
 from driveward._model.findings import Findings, Metric, Series
 from driveward._model.imported import Imported, Source
 from driveward._model.observations import Observation
@@ -96,6 +97,9 @@ class Collector(Plugin, ABC):
 
     checkpoint: str = ""
     """The last `Checkpoint` of this collector that is in the store. It is set before each run."""
+
+    stored_arrays: Callable[[], Sequence[WatchedArray]] = staticmethod(tuple)
+    """Call it for this host's arrays, as their collectors last reported them."""
 
     @abstractmethod
     def collect(self) -> Iterable[Observation | Series]:

@@ -22,7 +22,7 @@ route:
 inhibit_rules:
   - source_matchers: [alertname = "DrivewardDriveFailing"]
     target_matchers:
-      - alertname =~ "Driveward(ReplacementOverdue|ReplacementDue|DriveWorsening|DriveHot|CountersGrowing|DriveWearingOut|SelfTestFailed|HeliumLow|NearThreshold|LinkErrorsGrowing)"
+      - alertname =~ "Driveward(ReplacementOverdue|ReplacementDue|DriveWorsening|SelfTestOverdue|DriveHot|CountersGrowing|DriveWearingOut|SelfTestFailed|HeliumLow|NearThreshold|LinkErrorsGrowing)"
     equal: [instance, drive]
   - source_matchers: [alertname = "DrivewardReplacementOverdue"]
     target_matchers: [alertname = "DrivewardReplacementDue"]

@@ -802,3 +802,24 @@ tests:
     alert_rule_test:
       - {alertname: DrivewardDriveMissing, eval_time: 80m}
       - {alertname: DrivewardPluginFailing, eval_time: 80m}
+
+  - name: a self-test that is overdue warns
+    interval: 1m
+    input_series:
+      - series: driveward_drive_info{job="driveward",instance="a",drive="D1",host="nas",device="/dev/sda",model="M",serial="1",kind="hdd"}
+        values: 1x9
+      - series: driveward_drive_state{job="driveward",instance="a",drive="D1",state="active"}
+        values: 1x9
+      - series: driveward_drive_self_test_overdue{job="driveward",instance="a",drive="D1"}
+        values: 0x4 1x4
+    alert_rule_test:
+      - {alertname: DrivewardSelfTestOverdue, eval_time: 4m}
+      - alertname: DrivewardSelfTestOverdue
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: driveward, instance: a, drive: D1, host: nas, model: M, serial: "1"}
+            exp_annotations:
+              summary: Drive D1 on nas is overdue for a self-test.
+              description: Run `driveward status D1` on that host for the reasons.
+              slot: unknown
+              runbook: docs/alerts.md#drivewardselftestoverdue

@@ -256,6 +256,21 @@ groups:
           slot: *slot
           runbook: docs/alerts.md#drivewardselftestfailed
 
+      - alert: DrivewardSelfTestOverdue
+        expr: |
+          (driveward_drive_self_test_overdue == 1)
+            * ignoring (host, device, model, serial, kind) group_left (host, model, serial)
+          driveward_drive_info
+            and on (job, instance, drive) driveward_drive_state{state=~"active|asleep"}
+            unless on (job, instance, drive) alert:driveward_silenced:now{alert="DrivewardSelfTestOverdue"}
+        labels:
+          severity: warning
+        annotations:
+          summary: Drive {{ $labels.drive }} on {{ $labels.host }} is overdue for a self-test.
+          description: Run `driveward status {{ $labels.drive }}` on that host for the reasons.
+          slot: *slot
+          runbook: docs/alerts.md#drivewardselftestoverdue
+
       - alert: DrivewardDriveWearingOut
         expr: |
           (
@@ -359,6 +374,7 @@ groups:
           runbook: docs/alerts.md#drivewardunitreplacementdue
 
       # The arrays that rebuild, or have lost only drives that have paged or been replaced.
+      # Ceph loses members at every reboot of a host, so its pools page only at their last copy.
       - record: array:driveward_repair:in_hand
         expr: |
           max without (state) (
@@ -371,13 +387,17 @@ groups:
                   unless on (job, instance, drive) driveward_drive_concern_info
               )
           )
+            unless on (job, instance, array) driveward_array_info{kind="ceph"}
+          or max without (state) (driveward_array_state{state=~"degraded|rebuilding"})
+            and on (job, instance, array) driveward_array_info{kind="ceph"}
+            and on (job, instance, array) driveward_array_redundancy_left > 0
 
       # It goes on while the array cannot be read, or one bad poll would page a second time.
       - alert: DrivewardArrayDegraded
         expr: |
           (
             (
-              max without (state) (driveward_array_state{state=~"degraded|failed"})
+              max without (state) (driveward_array_state{state=~"degraded|rebuilding|failed"})
                 unless array:driveward_repair:in_hand
             )
               * ignoring (host, kind, level) group_left (host)
@@ -473,7 +493,7 @@ groups:
         expr: |
           (
             max without (state) (driveward_array_state{state="unreadable"})
-              unless on (job, instance) driveward_plugin_success{plugin=~"md|zfs|storcli"} == 0
+              unless on (job, instance) driveward_plugin_success{plugin=~"md|zfs|storcli|ssacli|btrfs|lvm|ceph"} == 0
           )
             * ignoring (host, kind, level) group_left (host)
           driveward_array_info

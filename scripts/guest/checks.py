@@ -12,6 +12,7 @@ from pathlib import Path
 
 from machine import HOST_PORT, HUB_PORT, attempt, by, disk, expect, metric, run, show, write
 from manual import follows_the_manual
+from volumes import follows_btrfs, follows_lvm_raid_through_dm_crypt, runs_a_scheduled_self_test
 
 INSTALL = "/srv/driveward/deploy/install.sh"
 # Compiling every module of scipy would take most of the run.
@@ -22,6 +23,7 @@ STORE = "/var/lib/driveward/driveward.db"
 BAD_SECTOR = 40_000
 PCI_COMMAND, BUS_MASTER = 4, 0x04
 SERIALS = {"SATA-KEPT", "SATA-DROPPED", "SATA-SCRATCHED", "SATA-DYING", "NVME-GOOD", "NVME-WORN"}
+SERIALS |= {"SATA-LEFT", "SATA-RIGHT"}
 
 # Run inside the service's sandbox, it does to devices what zpool and storcli do, and a little more.
 PROBE = """
@@ -256,6 +258,9 @@ CHECKS = [
     runs_a_hub_without_privileges,
     goes_back_from_a_version_that_migrates_and_does_not_start,
     upgrades_only_what_runs,
+    follows_btrfs,
+    follows_lvm_raid_through_dm_crypt,
+    runs_a_scheduled_self_test,
     alerts_on_a_sata_drive_that_stops_answering,
     removes_the_program_and_keeps_the_history,
     follows_the_manual,

@@ -15,7 +15,7 @@ END
 }
 
 readonly SUITE=bookworm PYTHON_VERSION=3.11 LONGEST=90m
-readonly PACKAGES=dbus,kmod,linux-image-amd64,mdadm,prometheus,python3-venv,smartmontools,systemd-sysv,udev
+readonly PACKAGES=btrfs-progs,dbus,kmod,linux-image-amd64,lvm2,mdadm,prometheus,python3-venv,smartmontools,systemd-sysv,udev
 # checks.py reads this sector of SATA-SCRATCHED.
 readonly BAD_SECTOR=40000
 
@@ -67,7 +67,7 @@ install_driveward() {
 make_disks() {
     echo guest >root/etc/hostname
     echo '127.0.0.1 localhost guest' >root/etc/hosts
-    printf '[collectors.%s]\ninterval = "20s"\n' kernel md >>root/etc/driveward/config.toml
+    printf '[collectors.%s]\ninterval = "20s"\n' btrfs kernel lvm md >>root/etc/driveward/config.toml
     # checks.py starts the hub when its turn comes, since the guest has one slow CPU.
     systemctl --root=root --quiet disable driveward-hub prometheus smartmontools
     cat >root/etc/systemd/system/checks.service <<END
@@ -83,6 +83,7 @@ END
     rm -f ./*.img
     mkfs.ext4 -q -d root root.img 4G
     truncate --size=64M {sata-kept,sata-dropped,sata-scratched,sata-dying,nvme-good,nvme-worn}.img
+    truncate --size=400M sata-{left,right}.img
     printf '[inject-error]\nevent = "read_aio"\nerrno = "5"\nsector = "%s"\n' "$BAD_SECTOR" >scratch.conf
 }
 
@@ -99,6 +100,8 @@ boot() {
         -drive $drive,id=b,file=sata-dropped.img -device ide-hd,bus=ide.1,drive=b,serial=SATA-DROPPED \
         -drive $drive,id=c,file=blkdebug:scratch.conf:sata-scratched.img,rerror=report \
         -device ide-hd,bus=ide.2,drive=c,serial=SATA-SCRATCHED \
+        -drive $drive,id=g,file=sata-left.img -device ide-hd,bus=ide.3,drive=g,serial=SATA-LEFT \
+        -drive $drive,id=h,file=sata-right.img -device ide-hd,bus=ide.4,drive=h,serial=SATA-RIGHT \
         -device ahci,id=second -drive $drive,id=f,file=sata-dying.img \
         -device ide-hd,bus=second.0,drive=f,serial=SATA-DYING \
         -drive $drive,id=d,file=nvme-good.img -device nvme,drive=d,serial=NVME-GOOD \

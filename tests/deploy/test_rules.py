@@ -148,6 +148,13 @@ def array(name, **states):
     return Array(name=name, kind="md", stripes=(stripe,))
 
 
+def pool(name, lost):
+    members = (Member(name="osd.0", state="absent"),)
+    shape = {"width": 3, "parity": 2, "placement_groups": 8}
+    stripe = Stripe(name="", level="3 copies", lost=lost, members=members, **shape)
+    return Array(name=name, kind="ceph", stripes=(stripe,))
+
+
 SOUND = {"a": "active", "b": "active"}
 
 
@@ -165,6 +172,8 @@ def troubled_fleet(bench):
             *([] if day else [hard_drive(s, pending_sectors=900) for s in ("DIED", "PULLED")]),
             replace(hard_drive(f"SWAP{day}"), slot="slot 9"),
             hard_drive("WRONG", hours),
+            *(hard_drive(f"UNTESTED{n}", hours, self_test_overdue=n) for n in (0, 1)),
+            *(pool(f"pool{lost}", lost) for lost in (1, 2)),
             hard_drive("LEAPS", hours, reallocated_sectors=day * 3000),
             hard_drive("FAILED", hours),
             hard_drive("LATE", hours, reallocated_sectors=900, pending_sectors=400),

@@ -18,6 +18,9 @@ from driveward._daemon.round import Request
 from support.paths import DRIVEWARD
 from support.smartctl import StandIn
 
+OWN_MACHINE = ("btrfs", "kernel", "lvm", "md", "ssacli", "storcli", "zfs")
+"""The collectors that would read the machine that runs the tests."""
+
 
 def eventually(look, seconds=90):
     """The first true value that `look` returns."""
@@ -145,7 +148,7 @@ class Host:
             f'interval = "{interval}"\ntimeout = "{timeout}"\n{textwrap.dedent(more)}\n'
             + "".join(
                 f"[collectors.{name}]\nenabled = false\n"
-                for name in ("kernel", "md", "storcli", "zfs")  # They would read this machine.
+                for name in OWN_MACHINE
                 if f"[collectors.{name}]" not in more
             )
         )

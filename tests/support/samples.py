@@ -1,5 +1,7 @@
 """A small valid input for each parser of a program's output."""
 
+import json
+
 MDSTAT = """\
 Personalities : [raid1] [raid10] [raid6]
 md0 : active raid10 sdd1[3] sdc1[2](F) sdb1[1] sda1[0] sde1[4](S)
@@ -90,3 +92,102 @@ SMARTD_ATA = """\
 2024-01-01 01:00:00;\t3;90;0;\t4;100;7;\t5;99;8;\t9;99;1001;\t194;30;31;
 """
 SMARTD_SCSI = "2024-01-01 00:00:00;\tread-total-unc-errors;2;\tread-gb-processed;1.500;\n"
+
+BTRFS_STATS = "".join(
+    f"[/dev/{disk}].{name}_errs    {count * (disk == 'sdb')}\n"
+    for disk in ("sda", "sdb")
+    for count, name in enumerate(("write_io", "flush_io", "read_io", "corruption", "generation"), 1)
+)
+BTRFS_SCRUB = """UUID:             0a1b2c3d-0000
+Status:           running
+Bytes scrubbed:   512.00GiB  (25.00%)
+Error summary:    csum=6
+  Corrected:      4
+  Uncorrectable:  2
+"""
+BTRFS = f"""Label: 'photos'  uuid: 0a1b2c3d-0000
+\tTotal devices 2 FS bytes used 0.98TiB
+\tdevid    1 size 4.00TiB used 1.00TiB path /dev/sda
+\tdevid    2 size 4.00TiB used 1.00TiB path /dev/sdb
+
+Data, RAID1: total=1.00TiB, used=0.98TiB
+System, RAID1: total=8.00MiB, used=160.00KiB
+Metadata, RAID1: total=2.00GiB, used=1.10GiB
+GlobalReserve, single: total=512.00MiB, used=0.00B
+{BTRFS_STATS}{BTRFS_SCRUB}"""
+
+DMSETUP = """my--vg-data: 0 2097152 raid raid1 2 AA 2097152/2097152 idle 0 0 -
+my--vg-data_rimage_0: 0 2097152 linear
+my--vg-data_rimage_1: 0 2097152 linear
+"""
+
+SSACLI = """
+HPE Smart Array P408i-a SR Gen10 in Slot 0 (Embedded)
+   Serial Number: CONTROLLER
+   Controller Status: OK
+
+   Internal Drive Cage at Port 1I, Box 1, OK
+      Physical Drives
+         physicaldrive 1I:1:1 (port 1I:box 1:bay 1, SAS HDD, 600 GB, OK)
+
+   Array: A
+      Status: OK
+
+      Logical Drive: 1
+         Fault Tolerance: 1+0
+         Status: OK
+         Unrecoverable Media Errors: None
+         Mirror Group 1:
+            physicaldrive 1I:1:1 (port 1I:box 1:bay 1, SAS HDD, 600 GB, OK)
+            physicaldrive 1I:1:2 (port 1I:box 1:bay 2, SAS HDD, 600 GB, OK)
+         Mirror Group 2:
+            physicaldrive 1I:1:3 (port 1I:box 1:bay 3, SAS HDD, 600 GB, OK)
+            physicaldrive 1I:1:4 (port 1I:box 1:bay 4, SAS HDD, 600 GB, OK)
+         Drive Type: Data
+""" + "".join(
+    f"""{heading}
+      physicaldrive 1I:1:{bay}
+         Bay: {bay}
+         Status: OK
+         Drive Type: {kind} Drive
+         Serial Number: S{bay}
+"""
+    for bay, (heading, kind) in enumerate(
+        [*[("", "Data")] * 4, ("", "Spare"), ("\n   Unassigned\n", "Unassigned")], 1
+    )
+)
+
+
+def ceph_report(down=(), out=(), states="active+clean", **stats):
+    """Three hosts with two OSDs each, and a pool of three copies."""
+    osds = [{"osd": n, "up": int(n not in down), "in": int(n not in out)} for n in range(6)]
+    pool = {"pool": 1, "pool_name": "rbd", "type": 1, "size": 3, "min_size": 2, "pg_num": 64}
+
+    def bucket(number, kind, items):
+        children = [{"id": item, "weight": 1} for item in items]
+        return {"id": number, "name": f"{kind}{-number}", "type_name": kind, "items": children}
+
+    hosts = [bucket(-1 - n, "host", [2 * n, 2 * n + 1]) for n in range(3)]
+    steps = [
+        {"op": "take", "item": -9},
+        {"op": "chooseleaf_firstn", "type": "host"},
+        {"op": "emit"},
+    ]
+    report = {
+        "osdmap": {"osds": osds, "pools": [pool | {"crush_rule": 0}]},
+        "crushmap": {
+            "buckets": [bucket(-9, "root", [-1, -2, -3]), *hosts],
+            "rules": [{"rule_id": 0, "steps": steps}],
+        },
+        "osd_metadata": [
+            {
+                "id": n,
+                "bluestore_bdev_devices": "sdb",
+                "device_ids": f"nvme0n1=FAST_DB{n},sdb=ACME_HD4000_OSD{n}",
+            }
+            for n in range(6)
+        ],
+        "pool_stats": [{"poolid": 1, "stat_sum": stats}],
+        "num_pg_by_state": [{"state": states, "num": 64}],
+    }
+    return f"report 1234\n{json.dumps(report, indent=1)}\n"

@@ -121,7 +121,12 @@ def silent(host: str) -> Alert:
 
 
 def _is_in_hand(watched: WatchedArray, fleet: Mapping[int, DriveStatus]) -> bool:
-    """It rebuilds, or has lost only drives that have paged or been replaced."""
+    """It rebuilds, or has lost only drives that have paged or been replaced.
+
+    A cluster loses members at every reboot of a host, so it pages only at its last copy.
+    """
+    if watched.array.heals_itself:
+        return bool(watched.array.redundancy_left)
     lost = {
         watched.drives.get(member.name)
         for member in watched.array.members

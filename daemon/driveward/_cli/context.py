@@ -16,10 +16,11 @@ import click
 from driveward._cli.output import print_table, progress
 from driveward._contract import Settings
 from driveward._errors import InputError, PluginError
+from driveward._model.arrays import WatchedArray
 from driveward._model.imported import Source, Spelling
 from driveward._model.snapshot import Snapshot
 from driveward._store.database import FILE_NAME, open_store, reading, writing
-from driveward._store.tables import drives, watched
+from driveward._store.tables import arrays, drives, watched
 from driveward._text import printable
 
 # The rest is imported where it is used, since every command waits for this module.
@@ -40,6 +41,7 @@ class WatchedDrive(NamedTuple):
     host: str
     slot: str
     is_local: bool
+    devices: tuple[str, ...]
 
 
 class Context:
@@ -101,7 +103,14 @@ class Context:
             if (watch := watched.load(db, row["id"])) is None:
                 raise InputError(f"{row['name']} is not watched: it is imported history")
         host = watch.host or self._config.host
-        return WatchedDrive(row["name"], row["serial"], host, watch.slot, is_local=not watch.host)
+        return WatchedDrive(
+            row["name"], row["serial"], host, watch.slot, not watch.host, tuple(watch.paths)
+        )
+
+    def arrays(self) -> Sequence[WatchedArray]:
+        """This host's, as their collectors last reported them."""
+        with open_store(self._config.state_dir, create=False) as db:
+            return arrays.read_own(db)
 
     def result(self, estimator: str, snapshot: Snapshot) -> Any:
         """Run an estimator here, after those that it needs or wants, and return its result."""

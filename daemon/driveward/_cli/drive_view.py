@@ -98,8 +98,14 @@ def show_smart(drive: DriveReport) -> None:
         click.echo()
         print_table(
             ["SELF-TEST", ">POWER-ON HOURS", "RESULT"],
-            ([test["name"], number(test["power_on_hours"]), test["result"]] for test in tests),
+            ([test["name"], number(test["power_on_hours"]), _result(test)] for test in tests),
         )
+
+
+def _result(test: Mapping[str, Any]) -> str:
+    return str(
+        test["result"] + ("" if test["progress"] is None else f", {test['progress']:.0%} done")
+    )
 
 
 def _date_range(drive: DriveReport) -> str:

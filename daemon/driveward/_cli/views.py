@@ -28,6 +28,11 @@ _STATE_COLOURS = {
     "unreadable": "yellow",
     "retired": "bright_black",
 }
+_LOSSES = {
+    "loss_probability_30d": ">30-DAY LOSS",
+    "loss_probability_365d": ">1-YEAR LOSS",
+    "clustered_loss_probability_365d": ">IF CLUSTERED",
+}
 
 
 def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
@@ -90,7 +95,7 @@ def _tally(tally: Mapping[str, float]) -> str:
 
 def show_arrays(arrays: Sequence[ArrayReport]) -> None:
     print_table(
-        ["ARRAY", "LEVEL", "STATE", ">CAN LOSE", ">SPARES", ">30-DAY LOSS", ">1-YEAR LOSS", "NOTE"],
+        ["ARRAY", "LEVEL", "STATE", ">CAN LOSE", ">SPARES", *_LOSSES.values(), "NOTE"],
         (
             [
                 array["array"] + " (simulated)" * array["simulated"],
@@ -98,12 +103,14 @@ def show_arrays(arrays: Sequence[ArrayReport]) -> None:
                 "at risk" if array["at_risk"] else array["state"],
                 "-" if array["redundancy_left"] is None else str(array["redundancy_left"]),
                 str(array["spares"]),
-                *(_loss(array[f"loss_probability_{horizon}"]) for horizon in ("30d", "365d")),
+                *(_loss(array[key]) for key in _LOSSES),
                 array["summary"],
             ]
             for array in arrays
         ),
     )
+    if any(array["clustered_loss_probability_365d"] for array in arrays):
+        click.echo("IF CLUSTERED is a judgement: the 1-year loss if failures come in bursts.")
 
 
 def show_members(arrays: Sequence[ArrayReport]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from driveward._durations import HOUR, YEAR, format_date
+from driveward._durations import HOUR, YEAR, format_date, format_duration
 from driveward._report.drives import DriveReport
 from driveward._text import format_chance
 
@@ -38,6 +38,7 @@ def counter(name: str, value: float) -> tuple[str, str]:
     formats = {
         "bytes": size,
         "celsius": temperature,
+        "seconds": format_duration,
         "ratio": lambda share: f"{number(100 * share, 1)}%",
     }
     stem, _, unit = name.rpartition("_")

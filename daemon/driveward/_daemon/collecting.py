@@ -15,13 +15,14 @@ from driveward._daemon.runner import Runner
 from driveward._errors import PluginError, StoreError, UnavailableError
 from driveward._metrics.exposition import render
 from driveward._metrics.samples import expand
+from driveward._model.arrays import WatchedArray
 from driveward._model.findings import Series
 from driveward._model.life_cycle import Expectations
 from driveward._model.observations import Observation, Poll
 from driveward._store.database import open_store, writing
 from driveward._store.failover import FailoverStore
 from driveward._store.ingest.runs import store_run
-from driveward._store.tables import checkpoints
+from driveward._store.tables import arrays, checkpoints
 
 log = logging.getLogger("driveward")
 
@@ -82,6 +83,7 @@ class Collecting:
 
         def gather(collector: Collector) -> None:
             collector.checkpoint = self._stored_checkpoint(name)
+            collector.stored_arrays = self._stored_arrays
             series = []
             for each in collector.collect():
                 if isinstance(each, Series):
@@ -116,6 +118,13 @@ class Collecting:
         self.has_run.add(name)
         if any(isinstance(each, Poll) for each in observations):
             self.first_drives_at = min(self.first_drives_at, time.monotonic())
+
+    def _stored_arrays(self) -> list[WatchedArray]:
+        try:
+            with open_store(self.writer.store.folder) as db:
+                return arrays.read_own(db)
+        except StoreError as error:
+            raise PluginError(f"the arrays cannot be read from the store: {error}") from error
 
     def _stored_checkpoint(self, name: str) -> str:
         """A store that cannot be read takes nothing in either, so nothing is counted twice."""

@@ -34,7 +34,8 @@ class ArrayState(StrEnum):
 class Member:
     """`name` is the array's own. The drive is found by its `serial`, or else by its `devices`.
 
-    The errors are as the array counts them now, so they may start again from zero.
+    The errors are as the array counts them now, so they may start again from zero. In a cluster, a
+    member is in some `host`, and in a failure `domain` that holds one place of a stripe at most.
     """
 
     name: str
@@ -45,9 +46,11 @@ class Member:
     read_errors: int | None = None
     write_errors: int | None = None
     checksum_errors: int | None = None
+    host: str = ""
+    domain: str = ""
 
     def __post_init__(self) -> None:
-        make_printable(self, "name", "serial", "slot")
+        make_printable(self, "name", "serial", "slot", "host", "domain")
         object.__setattr__(self, "state", MemberState(self.state))
         object.__setattr__(self, "devices", tuple(self.devices))
         _check_counts(self.read_errors, self.write_errors, self.checksum_errors)
@@ -67,6 +70,9 @@ class Stripe:
     `lost` counts the places without a full copy. A place that is being replaced has two members.
     A log or a cache is not `vital`: the array's data outlasts it. A mirror can have `reserved`
     places beyond its width, which are empty and were never filled, as far as the collector knows.
+
+    In a cluster, so many `placement_groups` of this shape lie on the members at random. `lost` is
+    then that of the worst, and each serves its data only while it has `places_to_serve`.
     """
 
     name: str
@@ -77,6 +83,8 @@ class Stripe:
     members: tuple[Member, ...]
     vital: bool = True
     reserved: int = 0
+    placement_groups: int = 0
+    places_to_serve: int = 0
 
     def __post_init__(self) -> None:
         make_printable(self, "name", "level")
@@ -165,6 +173,10 @@ class Array:
         return self.declared or (ArrayState.DAMAGED if self.data_errors else ArrayState.HEALTHY)
 
     @property
+    def heals_itself(self) -> bool:
+        return any(stripe.placement_groups for stripe in self.stripes)
+
+    @property
     def degraded(self) -> bool:
         return self.state in (ArrayState.DEGRADED, ArrayState.REBUILDING, ArrayState.FAILED)
 
@@ -191,6 +203,9 @@ class WatchedArray:
 
         def left(stripe: Stripe) -> int:
             serving = [m for m in stripe.members if m.state is MemberState.ACTIVE]
+            if stripe.placement_groups:
+                pulled = {m.domain for m in serving if self.drives.get(m.name) in drives}
+                return stripe.parity - stripe.lost - len(pulled)
             staying = sum(self.drives.get(member.name) not in drives for member in serving)
             # A place that is being replaced has two members, and outlasts one of them.
             filled = min(staying, stripe.width - stripe.lost)

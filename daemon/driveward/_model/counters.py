@@ -30,6 +30,8 @@ ACKNOWLEDGED_COUNTERS = (*CONDITION_COUNTERS, "helium_level_ratio", "prefailure_
 ARRAY_COUNTERS = {kind: f"array_{kind}_errors" for kind in ("read", "write", "checksum")}
 """Those that come from a drive's arrays, by the kind of error, and so outlast its own readings."""
 
+AGE_BEFORE_RESET = "age_before_reset_seconds"
+
 _LEVELS = {
     "reallocated_sectors": "Sectors that were moved to spare ones (ATA attribute 5).",
     "pending_sectors": "Sectors that could not be read and wait to be moved (ATA 197).",
@@ -43,6 +45,9 @@ _LEVELS = {
     "temperature_min_celsius": "Lowest temperature on record; some drives reset it (ATA 194).",
     "temperature_max_celsius": "Highest temperature on record; some drives reset it (ATA 194).",
     "self_test_failed": "1 where a self-test has failed, and no extended one has passed since.",
+    "self_test_overdue": "1 where a scheduled self-test has not been completed in time.",
+    AGE_BEFORE_RESET: "Service that its power-on counter hides, by Seagate's FARM log. Its age "
+    "includes this.",
     "helium_level_ratio": "Helium level, which is 1 in a sealed drive (ATA 22, or 23 and 24).",
     "prefailure_margin_ratio": "The least margin of any pre-failure attribute, or of NVMe's spare "
     "blocks: 1 when new, and 0 at the threshold at which the drive calls itself failing.",

@@ -44,10 +44,14 @@ class ResidualLives:
 
 @dataclass(frozen=True, eq=False)
 class ArrayLosses:
-    """Chances of data loss within `30d` and `365d`, of arrays or of other groups of drives."""
+    """Chances of data loss within `30d` and `365d`, of arrays or of other groups of drives.
+
+    `clustered` has the chances if failures come together, and not independently.
+    """
 
     array: "ArrayLike"
     within: Mapping[str, Interval]
+    clustered: Mapping[str, "ArrayLike"] | None = None
 
 
 @dataclass(frozen=True, eq=False)

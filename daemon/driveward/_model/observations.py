@@ -67,12 +67,17 @@ class Attribute(NamedTuple):
 
 
 class SelfTest(NamedTuple):
-    """An entry of a drive's self-test log. One that was aborted has neither passed nor failed."""
+    """An entry of a drive's self-test log. One that was aborted has neither passed nor failed.
+
+    Nor has one that is `running`, which may tell its `progress` from 0 to 1.
+    """
 
     name: str
     result: str
     passed: bool | None
     power_on_hours: float | None
+    running: bool = False
+    progress: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

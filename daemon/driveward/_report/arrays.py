@@ -12,9 +12,11 @@ from driveward._report.tables import Table
 
 ArrayReport = dict[str, Any]
 
+_MOST_NAMED = 8
 _SEARCHED = ("array", "host", "kind", "level", "state")
 
 _LOSSES = [key for horizon in HORIZONS for key in interval_keys(f"loss_probability_{horizon}")]
+_CLUSTERED_LOSSES = [f"clustered_loss_probability_{horizon}" for horizon in HORIZONS]
 _GRAVEST_FIRST = (
     *(ArrayState.FAILED, "stopped", ArrayState.DAMAGED, ArrayState.DEGRADED, ArrayState.REBUILDING),
     *(ArrayState.UNREADABLE, "erring", ArrayState.HEALTHY, ArrayState.MISSING, ArrayState.INACTIVE),
@@ -35,6 +37,7 @@ def array_tables(
 ) -> dict[str, Table]:
     """`fleet` has the arrays' drives, by id."""
     columns = {key: figures.by_name(key) for key in _LOSSES}
+    clustered = {key: figures.by_name(key) for key in _CLUSTERED_LOSSES}
 
     def losses(name: str) -> ArrayReport:
         return {key: values.get(name) for key, values in columns.items()}
@@ -56,6 +59,7 @@ def array_tables(
             "at_risk": each.array.state is ArrayState.HEALTHY and bool(_failing(each, fleet)),
             "members": _members(each, fleet),
             **losses(each.name),
+            **{key: values.get(each.name) for key, values in clustered.items()},
         }
         for each in arrays
     ]
@@ -85,6 +89,8 @@ def summarise(watched: WatchedArray, fleet: Mapping[int, DriveStatus]) -> str:
         return f"it was {watched.stopped_from} when it last ran"
     known = array.members if array.redundancy_left is not None else ()
     parts = [f"{_called(m, watched, fleet)} is {m.state}" for m in known if m.state in out]
+    if len(parts) > _MOST_NAMED:
+        parts[_MOST_NAMED:] = [f"so are {len(parts) - _MOST_NAMED:,} more"]
     if failing := _failing(watched, fleet):
         left = watched.redundancy_without([watched.drives[member.name] for member in failing]) or 0
         rest = f"can lose {left} more" if left >= 0 else "loses its data"

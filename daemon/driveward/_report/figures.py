@@ -70,7 +70,10 @@ class FigureColumns:
             case typed.ResidualLives():
                 return _interval("residual_life", figures.seconds, "_seconds")
             case typed.ArrayLosses():
-                return _by_horizon("loss_probability", figures.within)
+                clustered = (figures.clustered or {}).items()
+                return _by_horizon("loss_probability", figures.within) | {
+                    f"clustered_loss_probability_{horizon}": each for horizon, each in clustered
+                }
             case typed.Column(key=key, title=title, format=form):
                 if not PLAIN_NAME.fullmatch(key) or form not in _FORMATS:
                     raise PluginError(

@@ -27,6 +27,7 @@ UNKNOWN = -1
 """The row of a member whose drive is not known."""
 
 _USUAL_BYTES = 8e12
+_MARKED_OUT_HOURS = 10 / 60  # Ceph's default.
 _HOT_SPARE_HOURS = 0.25  # A rebuild that began sooner waited for nobody.
 
 
@@ -41,7 +42,10 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`members` are the rows of all its drives. `observed` is said of its `rebuild_hours`."""
+    """`members` are the rows of all its drives. `observed` is said of its `rebuild_hours`.
+
+    It is `local` if all its drives are in one host.
+    """
 
     name: str
     host: str
@@ -49,6 +53,7 @@ class Layout:
     members: Sequence[int]
     rebuild_hours: float
     observed: bool = False
+    local: bool = False
 
     @property
     def has_parity(self) -> bool:
@@ -117,8 +122,47 @@ def _discovered(
             read_error=_read_error(size * (stripe.width - stripe.parity), settings),
             parallel=array.kind == "zfs",
         )
-        parts.append(Part(redundancy, (serving + [UNKNOWN] * left)[:left]))
-    return Layout(watched.name, array.host, parts, list(rows.values()), hours, bool(rebuilds))
+        if stripe.placement_groups and array.state is not ArrayState.FAILED:
+            parts += _placement_groups(stripe, redundancy, serving, size, settings)
+        else:
+            parts.append(Part(redundancy, (serving + [UNKNOWN] * left)[:left]))
+    members, local = list(rows.values()), not array.heals_itself
+    return Layout(watched.name, array.host, parts, members, hours, bool(rebuilds), local)
+
+
+def _placement_groups(
+    stripe: Stripe, whole: Redundancy, rows: list[int], size: float, settings: DurabilitySettings
+) -> list[Part]:
+    """With members to spare, a cluster heals without waiting for a drive."""
+    count, total = stripe.placement_groups, max(len(stripe.members), stripe.width)
+    share = min(1, total / stripe.width / count)
+    whole = replace(
+        whole,
+        wait_hours=_MARKED_OUT_HOURS if total > stripe.width else whole.wait_hours,
+        read_error=_read_error(size * share * (stripe.width - stripe.parity), settings),
+        parallel=True,
+    )
+    down = max(total - len(rows), stripe.lost)
+    return _at_random(
+        whole, rows + [UNKNOWN] * (stripe.width - stripe.lost - len(rows)), down, count, stripe.lost
+    )
+
+
+def _at_random(
+    whole: Redundancy, rows: list[int], down: int, count: float, most_lost: int
+) -> list[Part]:
+    """`count` stripes lie on these drives and those that are `down`.
+
+    None of them has lost more than `most_lost` places.
+    """
+    width, shares = whole.width, defaultdict[int, float](float)
+    for lost in range(max(0, width - len(rows)), min(down, width) + 1):
+        ways = math.comb(down, lost) * math.comb(len(rows), width - lost)
+        shares[min(lost, most_lost)] += ways / math.comb(len(rows) + down, width)
+    return [
+        Part(replace(whole, waiting=lost, rebuilding=0), rows, count * share)
+        for lost, share in shares.items()
+    ]
 
 
 def _tractable(stripe: Stripe) -> Stripe:
@@ -150,10 +194,7 @@ def _declared(
         read_error=_read_error(size * min(1, total / width / count) * group.data, settings),
         parallel=group.parallel,
     )
-    rows, parts = np.flatnonzero(pool & ~out).tolist(), []
-    for lost in range(max(0, width - len(rows)), min(down, width) + 1):
-        share = math.comb(down, lost) * math.comb(len(rows), width - lost) / math.comb(total, width)
-        parts.append(Part(replace(whole, waiting=lost), rows, count * share))
+    parts = _at_random(whole, np.flatnonzero(pool & ~out).tolist(), down, count, width)
     yield Layout(group.name, "", parts, np.flatnonzero(pool).tolist(), hours)
 
 

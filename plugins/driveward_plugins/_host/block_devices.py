@@ -50,12 +50,19 @@ class Blocks:
         named = (path.name for path in controllers if re.fullmatch(r"nvme\d+", path.name))
         return f"/dev/{next(named, namespace[1])}"
 
+    def has_disk(self, name: str) -> bool:
+        """Whether the kernel still has any disk under this device."""
+        disks = self._under(self._kernel_name(name), _DEEPEST)
+        return any(
+            (self.sys_root / "block" / d).exists() and not d.startswith("dm-") for d in disks
+        )
+
     def _member(self, member: Member) -> Member:
-        """One that spans several drives is none of them."""
-        disks = self._under(self._kernel_name(member.name), _DEEPEST)
+        """One that spans several drives is none of them. Its name serves for want of a device."""
+        disks = self._under(self._kernel_name(next(iter(member.devices), member.name)), _DEEPEST)
         serials = {self.serial(disk) for disk in disks}
         if len(serials) != 1:
-            return member
+            return replace(member, devices=())
         slots = (self.sys_root / "block" / disks[0] / "device").glob("enclosure_device:*")
         return replace(
             member,
@@ -69,7 +76,7 @@ class Blocks:
         for folder in ("", "disk/by-id", "disk/by-vdev", "disk/by-partuuid", "mapper"):
             with suppress(OSError, RuntimeError):
                 return (self.dev_root / folder / path).resolve(strict=True).name
-        return "" if "/" in path else path
+        return path if re.fullmatch(r"[\w.+-]+", path) else ""
 
     def _under(self, name: str, depth: int) -> list[str]:
         if not name or not depth:

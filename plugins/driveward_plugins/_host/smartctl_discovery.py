@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -136,6 +136,11 @@ def find_drives(scanned: Sequence[Device], settings: PollSettings) -> list[list[
     for device in {device.name: device for device in (*found, *listed)}.values():
         drives[host.multipath(device) or device.name].append(host.settle(device))
     return [sorted(paths, key=host.is_down) if paths[1:] else paths for paths in drives.values()]
+
+
+def alias_finder(settings: PollSettings) -> Callable[[Device], Iterator[str]]:
+    """For all the names by which a pattern can mean a device."""
+    return _Host(settings.dev_root, settings.sys_root).aliases
 
 
 def _is_wanted(device: Device, settings: PollSettings, host: "_Host") -> bool:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
+from typing import Any
 
 from driveward.plugin import Checkpoint, NoReading, Reading
 from driveward_plugins._formats.smartctl.document import Node
@@ -13,12 +14,21 @@ _PUSHED_OUT = "a self-test failed that its log no longer holds; no extended test
 
 
 class PollMemory:
-    """Since when each device sleeps, and which drives have a failed self-test against them."""
+    """Since when each device sleeps, and which drives have a failed self-test against them.
+
+    Other parts of a collector keep their own records in `notebook`.
+    """
 
     def __init__(self, checkpoint: str, now: float) -> None:
         self._saved, self._now = json.loads(checkpoint or "{}"), now
         self._asleep_since: dict[str, float] = {}
         self._failed_tests = set[str](self._saved.get("failed_tests", ()))
+        self._notebooks: dict[str, dict[str, Any]] = json.loads(checkpoint or "{}").get(
+            "notebooks", {}
+        )
+
+    def notebook(self, name: str) -> dict[str, Any]:
+        return self._notebooks.setdefault(name, {})
 
     def has_slept_for(self, device: str, time: timedelta | None) -> bool:
         return time is not None and self._now - self._since(device) >= time.total_seconds()
@@ -40,7 +50,11 @@ class PollMemory:
         return poll
 
     def changes(self) -> Iterator[Checkpoint]:
-        parts = {"asleep_since": self._asleep_since, "failed_tests": sorted(self._failed_tests)}
+        parts: dict[str, object] = {
+            "asleep_since": self._asleep_since,
+            "failed_tests": sorted(self._failed_tests),
+        }
+        parts["notebooks"] = {name: book for name, book in self._notebooks.items() if book}
         if (known := {key: part for key, part in parts.items() if part}) != self._saved:
             yield Checkpoint(json.dumps(known))
 

@@ -1,6 +1,6 @@
 """Asking each drive once, whatever form smartctl answers in."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -66,6 +66,12 @@ class Poller:
                 for other in others:
                     same = replace(poll, device=other.name, location=other.location)
                     yield Answer(other, document, same)
+
+    def tell(self, orders: Mapping[Device, Sequence[str]]) -> Iterator[tuple[Device, Result]]:
+        """Run smartctl with each device's own options."""
+        devices = {device.name: device for device in orders}
+        commands = {d.name: [*self._program(), *own, *_address(d)] for d, own in orders.items()}
+        return ((devices[name], result) for name, result in self._processes.run(commands))
 
     def close(self) -> None:
         self._processes.close()

@@ -9,11 +9,13 @@ from driveward.plugin import Context, InputError, PluginError, command
 from driveward_plugins._formats.storcli.replies import read_replies
 from driveward_plugins._host.bays import Bay, Bays
 from driveward_plugins._host.block_devices import Blocks
+from driveward_plugins._host.controllers import ControllerSettings, find_ssacli, find_storcli
 from driveward_plugins._host.processes import Processes, run_tool
 from driveward_plugins._host.smartctl_discovery import PollSettings
-from driveward_plugins._host.storcli import StorcliSettings, find_storcli
+from driveward_plugins._wording import last_line
 
 _BEHIND_CONTROLLER = re.compile(r"slot (\d*):(\d+) of c(\d+)")
+_BEHIND_SMART_ARRAY = re.compile(r"slot (\w+:[\d:]+) of hpe(\w+)")
 
 
 @command()
@@ -22,13 +24,16 @@ _BEHIND_CONTROLLER = re.compile(r"slot (\d*):(\d+) of c(\d+)")
 def locate(context: Context, drive: str, off: bool) -> None:
     """Light the bay of a drive, or of one that has vanished from it.
 
-    It works for SES enclosures, PCIe slots with an indicator, and MegaRAID controllers.
+    It works for SES enclosures, PCIe slots with an indicator, and MegaRAID and HPE controllers.
     """
     found = context.drive(drive)
     if not found.is_local:
         raise InputError(f"{found.name} is in {found.host}; run this there")
     if behind := _BEHIND_CONTROLLER.fullmatch(found.slot):
-        _ask_controller(context.settings("storcli", StorcliSettings), behind, on=not off)
+        _ask_controller(context.settings("storcli", ControllerSettings), behind, on=not off)
+        slot = found.slot
+    elif behind := _BEHIND_SMART_ARRAY.fullmatch(found.slot):
+        _ask_smart_array(context.settings("ssacli", ControllerSettings), behind, on=not off)
         slot = found.slot
     else:
         settings = context.settings("smartctl", PollSettings)
@@ -66,13 +71,23 @@ def _switch(light: Path, *, on: bool) -> None:
         raise PluginError(f"{light}: {error.strerror}; this needs root") from None
 
 
-def _ask_controller(settings: StorcliSettings, place: re.Match[str], *, on: bool) -> None:
+def _ask_smart_array(settings: ControllerSettings, place: re.Match[str], *, on: bool) -> None:
+    light = f"led={'on' if on else 'off'}"
+    words = [find_ssacli(settings), "ctrl", f"slot={place[2]}", "pd", place[1], "modify", light]
+    output, status = run_tool(_processes(settings), words)
+    if status:
+        raise PluginError(f"ssacli printed {last_line(output)}")
+
+
+def _processes(settings: ControllerSettings) -> Processes:
+    return Processes(parallel=1, timeout_seconds=settings.timeout.total_seconds())
+
+
+def _ask_controller(settings: ControllerSettings, place: re.Match[str], *, on: bool) -> None:
     enclosure, slot, controller = place.groups()
     path = f"/c{controller}{f'/e{enclosure}' if enclosure else ''}/s{slot}"
     words = [find_storcli(settings), path, "start" if on else "stop", "locate", "J", "nolog"]
-    output, _ = run_tool(
-        Processes(parallel=1, timeout_seconds=settings.timeout.total_seconds()), words
-    )
+    output, _ = run_tool(_processes(settings), words)
     try:
         complaints = [reply.complaint for reply in read_replies(output) if reply.complaint]
     except ValueError as error:

@@ -63,7 +63,10 @@ _NO_COLLECTOR = (
     Inhibitor("DrivewardPluginFailing", where={"plugin": ("smartctl", "pysmart", "prometheus")}),
 )
 _NO_ARRAY_COLLECTOR = (
-    Inhibitor("DrivewardPluginFailing", where={"plugin": ("md", "zfs", "storcli")}),
+    Inhibitor(
+        "DrivewardPluginFailing",
+        where={"plugin": ("md", "zfs", "storcli", "ssacli", "btrfs", "lvm", "ceph")},
+    ),
 )
 
 
@@ -130,6 +133,11 @@ class HealthRules(RuleSet):
         accepted = drives.acknowledged_at > snapshot.time - 7 * DAY_SECONDS
         failed = _in_service(snapshot) & (drives.counters["self_test_failed"] == 1) & ~accepted
         return about_drives(snapshot, failed, lambda _: "has failed a self-test")
+
+    @AlertRule("DrivewardSelfTestOverdue", inhibited_by=[FAILING])
+    def self_test_overdue(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        late = _in_service(snapshot) & (snapshot.drives.counters["self_test_overdue"] == 1)
+        return about_drives(snapshot, late, lambda _: "is overdue for a self-test")
 
     @AlertRule("DrivewardDriveWearingOut", inhibited_by=_FAILING_OR_DUE)
     def wearing_out(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:

@@ -9,7 +9,7 @@ from driveward.plugin import Checkpoint, NoReading, PluginError, Reading, Unavai
 from driveward_plugins.collectors.smartctl._plugin import SmartctlCollector, SmartctlSettings
 from support.smartctl import STANDBY, ata, message
 
-REPORT = "--json -i -H -A -l error -l selftest -l ssd"
+REPORT = "--json -i -H -c -A -l error -l selftest -l ssd"
 
 
 def collector(host, **settings):

@@ -6,7 +6,8 @@ import pytest
 from driveward.plugin import PluginError, UnavailableError
 from driveward_plugins._formats.storcli.groups import read_groups
 from driveward_plugins._formats.storcli.replies import details, read_replies
-from driveward_plugins.collectors.storcli._plugin import StorcliCollector, StorcliSettings
+from driveward_plugins._host.controllers import ControllerSettings
+from driveward_plugins.collectors.storcli._plugin import StorcliCollector
 from support.store import reading
 
 
@@ -34,7 +35,9 @@ def collect(machine, layout):
         "/c0/eall/sall show all J nolog": reply(drives),
         "/c0/eall/sall show rebuild J nolog": reply(progress),
     }
-    return list(StorcliCollector(StorcliSettings(path=machine.tool("storcli", answers))).collect())
+    return list(
+        StorcliCollector(ControllerSettings(path=machine.tool("storcli", answers))).collect()
+    )
 
 
 def test_spans_spares_slots_and_the_progress_of_a_rebuild(machine):
@@ -100,7 +103,7 @@ def test_drives_in_no_enclosure_have_their_serial_numbers_beside_those_in_one(ma
             "/c0/eall/sall show all J nolog": in_enclosure,
             "/c0/sall show all J nolog": own("/c0/s1", "DIRECT"),
         }
-        settings = StorcliSettings(path=machine.tool("storcli", answers))
+        settings = ControllerSettings(path=machine.tool("storcli", answers))
         (array,) = StorcliCollector(settings).collect()
         return [(member.serial, member.read_errors) for member in array.stripes[0].members]
 

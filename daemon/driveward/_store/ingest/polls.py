@@ -4,8 +4,8 @@ import logging
 from collections.abc import Collection, Mapping, Sequence
 from sqlite3 import Connection
 
-from driveward._durations import DAY, format_duration
-from driveward._model.counters import ARRAY_COUNTERS
+from driveward._durations import DAY, HOUR, format_duration
+from driveward._model.counters import AGE_BEFORE_RESET, ARRAY_COUNTERS
 from driveward._model.life_cycle import NO_EXPECTATIONS, Expectations
 from driveward._model.observations import DriveState, NoReading, Poll, Reading
 from driveward._model.status import Event, EventKind, Witness
@@ -27,6 +27,7 @@ log = logging.getLogger("driveward")
 # After a longer silence, the drives that failed meanwhile may be gone and forgotten. Counting
 # that time for the survivors alone would flatter their model.
 _LONGEST_SILENCE = 31 * DAY
+_SAME_AGE_HOURS = 48
 _ENDS = (EventKind.FAILURE, EventKind.REPLACEMENT)
 
 
@@ -76,6 +77,9 @@ def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> W
         presence = DriveState.ASLEEP if best.asleep else DriveState.UNREADABLE
         return watch._replace(presence=presence, problem=best.reason)
 
+    if (hidden := best.counters.get(AGE_BEFORE_RESET)) and AGE_BEFORE_RESET not in before.counters:
+        before = _made_older(db, before, hidden / HOUR)
+        watch = before._replace(host=best.host, paths=paths, slot=slot)
     watch = watch.past_clock_step(best, now).aged(best.power_on_hours, now)
     watch = watch._replace(
         presence=DriveState.ASLEEP if best.asleep else DriveState.ACTIVE,
@@ -92,6 +96,19 @@ def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> W
     _add_service(db, before, watch, now)
     _weigh_verdict(db, before, watch, now)
     return watch
+
+
+def _made_older(db: Connection, watch: Watch, hours: float) -> Watch:
+    """Its counter turns out to have been reset, so all that was seen of it was at a later age."""
+    if watch.age_hours is None or watch.reported_hours is None:
+        return watch
+    hours -= watch.age_hours - watch.reported_hours  # A reset that was watched is counted already.
+    if hours > _SAME_AGE_HOURS:
+        spans.shift(db, watch.drive, hours)
+        conditions.shift(db, watch.drive, hours)
+        first = None if watch.first_age_hours is None else watch.first_age_hours + hours
+        watch = watch._replace(age_hours=watch.age_hours + hours, first_age_hours=first)
+    return watch._replace(reported_hours=watch.age_hours)
 
 
 def _unless_overslept(watch: Watch, now: float, longest_sleep: float) -> Watch:

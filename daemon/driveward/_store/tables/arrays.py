@@ -79,6 +79,10 @@ def read_all(db: Connection, *, host: str, yet_to_run: Collection[str] = ()) -> 
     ]
 
 
+def read_own(db: Connection) -> list[WatchedArray]:
+    return [_watched(db, seen, "") for seen in load_all(db).values() if not seen.array.host]
+
+
 def _watched(db: Connection, seen: Sighting, host: str) -> WatchedArray:
     last = seen.array
     array = replace(last, host=last.host or host)

@@ -52,3 +52,7 @@ def add_all(db: Connection, offered: Sequence[Condition]) -> set[int]:
 def _encode(values: tuple[float | None, ...]) -> str:
     pairs = zip(CONDITION_COUNTERS, values, strict=True)
     return json.dumps({name: value for name, value in pairs if value is not None}, sort_keys=True)
+
+
+def shift(db: Connection, drive: int, hours: float) -> None:
+    db.execute("UPDATE conditions SET age_hours = age_hours + ? WHERE drive = ?", [hours, drive])

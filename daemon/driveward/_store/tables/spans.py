@@ -62,3 +62,10 @@ def _union(service: Iterable[Service]) -> list[Service]:
         else:
             merged.append(span)
     return merged
+
+
+def shift(db: Connection, drive: int, hours: float) -> None:
+    query = "SELECT entry_hours + :by, exit_hours + :by FROM spans WHERE drive = :drive"
+    later = [(entry, end) for entry, end in db.execute(query, {"by": hours, "drive": drive})]
+    db.execute("DELETE FROM spans WHERE drive = ?", [drive])
+    add(db, drive, later)

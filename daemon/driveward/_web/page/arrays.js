@@ -8,7 +8,9 @@ import { YEAR, count, duration, interval, rareChance } from "./format.js";
 import { listing, searchBox } from "./listing.js";
 
 const LOSS_RANGE =
-  "The range under a chance of data loss has every member at one end of its risk's 95% interval.";
+  "The range under a chance of data loss has every member at one end of its risk's 95% interval. " +
+  "Those chances take members to fail independently. “If clustered” is a judgement: the year's chance " +
+  "if failures come in bursts within the array, as they did within hosts among Alibaba's SSDs.";
 
 export async function arrays(view) {
   const named = (key) => (row) => [html("b", {}, row[key]), simulatedMark(row, view.status)];
@@ -22,6 +24,7 @@ export async function arrays(view) {
     ["Can lose", (array) => array.redundancy_left, "number"],
     ["Spares", (array) => (array.redundancy_left == null ? null : array.spares), "number"],
     ...lossColumns,
+    ["If clustered", (array) => rareChance(array.clustered_loss_probability_365d), "number"],
     ["Members", (array) => [members(array), view.status.actions && isGone(array) && forgetButton("array", array.array)], "prose"],
   ];
   const clusterColumns = [

@@ -129,6 +129,7 @@ function unitOf(name) {
     _bytes: bytes,
     _ratio: (share) => `${number(100 * share, 1)}%`,
     _celsius: temperature,
+    _seconds: duration,
   };
   const unit = Object.keys(formats).find((suffix) => name.endsWith(suffix));
   if (!unit) return { label: words(name), format: (value) => number(value, 2) };

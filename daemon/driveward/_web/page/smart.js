@@ -13,7 +13,7 @@ export function attributes({ attributes, read_at }) {
     ["Score", score, "number"],
     ["Worst", (each) => number(each.worst), "number"],
     ["Fails at", (each) => (each.threshold ? number(each.threshold) : null), "number"],
-    ["Kind", (each) => (each.prefailure ? "pre-failure" : "old age"), "whole"],
+    ["Kind", (each) => (each.id == null ? null : each.prefailure ? "pre-failure" : "old age"), "whole"],
   ];
   const columns = [
     ["Attribute", (each) => [each.id != null && `${each.id} `, words(each.name)], "name"],
@@ -31,10 +31,13 @@ export function selfTests({ self_tests }) {
   const columns = [
     ["Test", (test) => test.name, "name"],
     ["At power-on hour", (test) => number(test.power_on_hours), "number"],
-    ["Result", (test) => html("span", { class: test.passed === false && "bad" }, test.result), "prose"],
+    ["Result", (test) => html("span", { class: test.passed === false && "bad" }, test.result, progress(test)), "prose"],
   ];
   return self_tests.length ? table(columns, self_tests) : quiet("It has logged none.");
 }
+
+const progress = ({ running, progress: share }) =>
+  running && [" ", html("progress", { value: share, "aria-label": "Progress" }), share != null && ` ${number(100 * share)}%`];
 
 const raw = ({ raw, shown }) => (shown && shown !== String(raw) ? shown : number(raw));
 

@@ -10,6 +10,8 @@ from driveward_plugins._formats.smartctl.document import Counter, Node
 _PASSED = ("Completed", "Completed without error")
 _FAILED = re.compile(r"^(?:Completed[:,]|Failed|Fatal|Unknown error)")
 _EXTENDED = re.compile(r"^Extended|\blong$")
+_IN_PROGRESS = re.compile("in progress")
+_ATA_RUNNING = 15
 _SCSI_LOG_LENGTH = 20
 
 
@@ -52,9 +54,25 @@ def _ended_self_tests(document: Node) -> list[SelfTest]:
     return [test for test in self_tests(document) if test.passed is not None]
 
 
-def self_tests(document: Node) -> Iterator[SelfTest]:
-    """Newest first."""
+def self_tests(document: Node) -> list[SelfTest]:
+    """Newest first. Not every drive lists the test that runs, and some list stale ones."""
+    logged = list(_logged(document))
+    is_listed = bool(logged and _IN_PROGRESS.search(logged[0].result))
+    ata, nvme = document["ata_smart_data"]["self_test"]["status"], document["nvme_self_test_log"]
+    name, progress = logged[0].name if is_listed else "Self-test", None
+    if (status := ata["value"].number) is not None:
+        is_running, progress = status // 16 == _ATA_RUNNING, 1 - min(status % 16, 10) / 10
+    elif is_running := bool((operation := nvme["current_self_test_operation"])["value"].number):
+        name = operation["string"].text.partition(" ")[0]
+        progress = (nvme["current_self_test_completion_percent"].number or 0) / 100
+    else:
+        is_running = is_listed
+    if not is_running:
+        return logged
+    return [SelfTest(name, "In progress", None, None, True, progress), *logged[is_listed:]]
 
+
+def _logged(document: Node) -> Iterator[SelfTest]:
     def test(name: Node, result: Node, hours: Node) -> SelfTest:
         said = result["string"].text
         passed = False if _FAILED.match(said) else said in _PASSED or None

@@ -55,7 +55,7 @@ def has_report(text: str) -> bool:
         or re.search(
             r"START\s+OF\s+(?:INFORMATION|(?:READ\s+)?SMART\s+DATA)|ID#\s+ATTRIBUTE_", text
         )
-        or re.search(r"SMART\s+(?:overall-health|Health\s+Status:)", text)
+        or re.search(r"SMART\s+(?:overall-health|Health\s+Status:)|FARM Log Pa", text)
     )
 
 

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from driveward_plugins._formats.smartctl.farm import farm_from_text
 from driveward_plugins._formats.smartctl.report import SELF_TEST, Report
 from driveward_plugins._formats.smartctl.text_ata import ata_sections
 
@@ -32,7 +33,7 @@ def as_document(report: Report) -> dict[str, Any]:
         sections = _scsi(report)
     else:
         sections = ata_sections(report)
-    return _common(report) | sections
+    return _common(report) | sections | {"seagate_farm_log": farm_from_text(report)}
 
 
 def scan_document(text: str) -> dict[str, Any]:

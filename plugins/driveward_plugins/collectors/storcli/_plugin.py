@@ -4,23 +4,18 @@ from pathlib import Path
 
 from driveward.plugin import (
     Array,
-    Collector,
     PluginError,
     UnavailableError,
 )
 from driveward_plugins._formats.storcli import replies
 from driveward_plugins._formats.storcli.groups import read_groups
 from driveward_plugins._formats.storcli.replies import Details, Reply
-from driveward_plugins._host.processes import Processes, run_tool
-from driveward_plugins._host.storcli import StorcliSettings, find_storcli
+from driveward_plugins._host.controllers import ControllerSettings, find_storcli
+from driveward_plugins._host.tool_collector import ToolCollector
 
 
-class StorcliCollector(Collector):
-    settings: StorcliSettings
-
-    def __init__(self, settings: StorcliSettings) -> None:
-        super().__init__(settings)
-        self._processes = Processes(parallel=1, timeout_seconds=settings.timeout.total_seconds())
+class StorcliCollector(ToolCollector):
+    settings: ControllerSettings
 
     def collect(self) -> Iterator[Array]:
         tool = find_storcli(self.settings)
@@ -33,9 +28,6 @@ class StorcliCollector(Collector):
         if complaints:
             absent = "no controller found" in complaints[0].lower()
             raise (UnavailableError if absent else PluginError)(f"storcli: {complaints[0]}")
-
-    def close(self) -> None:
-        self._processes.close()
 
     def _groups(self, tool: str, reply: Reply) -> Iterator[Array]:
         """Drives in no enclosure have no `eall` in their path, and one controller can have both."""
@@ -53,7 +45,7 @@ class StorcliCollector(Collector):
 
     def _ask(self, tool: str, *words: str) -> list[Reply]:
         # Unless it is told not to, it writes a log into the working directory.
-        output, _ = run_tool(self._processes, [tool, *words, "J", "nolog"])
+        output = self.ask(tool, *words, "J", "nolog")
         try:
             return replies.read_replies(output) or [Reply("", None, "no controller found")]
         except ValueError as error:

@@ -1,4 +1,4 @@
-"""Arrays from saved output: mdstat, zpool status and storcli."""
+"""Arrays from saved output: mdstat, and the tools for ZFS, btrfs, LVM, controllers and Ceph."""
 
 import json
 import re
@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 import click
 
 from driveward.plugin import Array, ArrayState, Context, InputError, Member
+from driveward_plugins._formats import btrfs, ceph, dmsetup, ssacli
 from driveward_plugins._formats.mdstat import is_mdstat, read_mdstat
 from driveward_plugins._formats.storcli.groups import read_groups
 from driveward_plugins._formats.storcli.replies import read_replies
@@ -103,6 +104,25 @@ def _read_storcli(text: str) -> Iterator[Result | InputError]:
         yield InputError("it lists no drive group; save what `storcli /call show J` prints")
 
 
+def _read_ceph(text: str) -> list[Result | InputError]:
+    try:
+        return _results(ceph.Report(text).pools())
+    except ValueError as error:
+        raise InputError(f"ceph {error}") from None
+
+
+BTRFS = Format(
+    "btrfs filesystem show, followed by btrfs filesystem df",
+    btrfs.is_saved,
+    lambda text: _results(btrfs.read_saved(text)),
+)
+CEPH = Format("ceph report", ceph.is_report, _read_ceph)
+DMSETUP = Format(
+    "dmsetup status", dmsetup.is_status, lambda text: _results(dmsetup.read_status(text))
+)
+SSACLI = Format(
+    "ssacli ctrl all show config", ssacli.is_config, lambda text: _results(ssacli.read_config(text))
+)
 MDSTAT = Format("/proc/mdstat", is_mdstat, lambda text: _results(read_mdstat(text)))
 ZPOOL_TEXT = Format("zpool status", is_status_text, lambda text: _results(read_status_text(text)))
 ZPOOL_JSON = Format(

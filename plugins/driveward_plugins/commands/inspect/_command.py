@@ -13,7 +13,7 @@ from driveward_plugins.commands.inspect._format import Result
 @command()
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
 def inspect(context: Context, files: tuple[Path, ...]) -> None:
-    """Read the saved output of smartctl, mdstat, zpool or storcli.
+    """Read the saved output of smartctl, or of a tool for arrays.
 
     It prints what driveward reads there, and stores nothing. A file of - is standard input.
     """

@@ -15,6 +15,7 @@ from driveward_plugins._formats.smartctl.document import (
     messages,
     read_documents,
 )
+from driveward_plugins._formats.smartctl.farm import Farm, hidden_hours, read_farm, with_farm
 from driveward_plugins._formats.smartctl.parse import parse
 from driveward_plugins._formats.smartctl.report import has_report, split_reports
 from driveward_plugins._formats.smartctl.text import as_document, scan_document
@@ -143,6 +144,19 @@ class _Scan:
         context.table(["DEVICE", "TYPE"], ([each.name, each.type] for each in self.devices))
 
 
+@dataclass(frozen=True)
+class _SavedFarm:
+    """Saved without the SMART data to compare it with."""
+
+    farm: Farm
+
+    def as_json(self, context: Context) -> dict[str, object]:
+        return {"farm_power_on_hours": self.farm.hours, "head_errors": self.farm.heads}
+
+    def show(self, context: Context) -> None:
+        context.table(["", ""], ([row.name, _figure(row.raw)] for row in self.farm.attributes()))
+
+
 def _read_json(text: str) -> Iterator[Result | InputError]:
     try:
         results = (_result(document) for document in read_documents(text))
@@ -177,7 +191,12 @@ def _result(document: Node) -> Result | InputError:
     status = int(document["smartctl"]["exit_status"].number or 0)
     poll = parse(document, status, device=device.name)
     if not isinstance(poll, NoReading):
-        return SavedDrive(poll, document)
+        farm = read_farm(document)
+        return SavedDrive(
+            with_farm(poll, farm, hidden_hours(poll, farm)) if farm else poll, document
+        )
+    if farm := read_farm(document):
+        return _SavedFarm(farm)
     if poll.drive:
         return InputError(f"{poll.drive.model}: {poll.reason}")
     is_partial = not poll.asleep and not messages(document)

@@ -5,14 +5,26 @@ import textwrap
 from collections.abc import Iterator
 
 from driveward.plugin import InputError
-from driveward_plugins.commands.inspect._arrays import MDSTAT, STORCLI, ZPOOL_JSON, ZPOOL_TEXT
+from driveward_plugins.commands.inspect._arrays import (
+    BTRFS,
+    CEPH,
+    DMSETUP,
+    MDSTAT,
+    SSACLI,
+    STORCLI,
+    ZPOOL_JSON,
+    ZPOOL_TEXT,
+)
 from driveward_plugins.commands.inspect._drive import SMARTCTL_JSON, SMARTCTL_TEXT
 from driveward_plugins.commands.inspect._format import Result
 
 MAX_CHARACTERS = 16 * 2**20
 
 # The first that recognises a file reads it.
-_FORMATS = (SMARTCTL_JSON, SMARTCTL_TEXT, MDSTAT, ZPOOL_TEXT, ZPOOL_JSON, STORCLI)
+_FORMATS = (
+    *(SMARTCTL_JSON, SMARTCTL_TEXT, MDSTAT, ZPOOL_TEXT, CEPH, ZPOOL_JSON, STORCLI),
+    *(BTRFS, DMSETUP, SSACLI),
+)
 
 
 def read_saved(saved: str) -> Iterator[Result | InputError]:

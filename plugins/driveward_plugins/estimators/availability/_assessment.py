@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from driveward_plugins.estimators.availability._fleet import Fleet, MeanTime
+from driveward_plugins.estimators.availability._layout import with_layout
 from driveward_plugins.estimators.availability._settings import (
     MEAN_TIMES,
     ClusterSettings,
@@ -63,6 +64,11 @@ class Unsolved:
 
 
 def assess(settings: ClusterSettings, fleet: Fleet | None) -> Solved | Unsolved:
+    try:
+        if settings.array:
+            settings = with_layout(settings, fleet.snapshot.arrays if fleet else ())
+    except ClusterError as error:
+        return Unsolved(settings, [str(error)])
     times, missing = _mean_times(settings, fleet)
     if missing:
         return Unsolved(settings, missing)

@@ -12,6 +12,7 @@ from driveward_plugins._settings import Section, check_names
 from driveward_reliability.availability.cluster import Cluster, ClusterError, Group, Parts
 
 MEAN_TIMES = ("server_mtbf", "server_mttr", "disk_mtbf", "disk_mttr")
+_LAYOUT = {"need", "nodes", "servers", "need_servers", "disks", "need_disks"}
 
 
 def parse_mean_time(written: object) -> float:
@@ -27,7 +28,7 @@ _Hours = Annotated[float | None, BeforeValidator(parse_mean_time)]
 class GroupSettings(Section):
     """`hosts` and `disk_model` say where in the fleet to find the mean times that are left out."""
 
-    nodes: StrictInt
+    nodes: StrictInt = 1
     servers: StrictInt = 1
     need_servers: StrictInt = 1
     disks: StrictInt = 1
@@ -76,8 +77,11 @@ class GroupSettings(Section):
 
 
 class ClusterSettings(Section):
+    """With an `array`, that gives its layout, and its one group only the mean times."""
+
     name: str
-    need: StrictInt
+    array: str = ""
+    need: StrictInt = 1
     crews: StrictInt = 1
     target_percent: float | None = Field(None, gt=0, lt=100)
     groups: tuple[GroupSettings, ...]
@@ -91,13 +95,20 @@ class ClusterSettings(Section):
 
     @property
     def needs_fleet(self) -> bool:
-        return any(len(group.given) < len(MEAN_TIMES) for group in self.groups)
+        return bool(self.array) or any(len(group.given) < len(MEAN_TIMES) for group in self.groups)
 
     def build(self, groups: Sequence[Group]) -> Cluster:
         return Cluster(groups=groups, need=self.need, crews=self.crews)
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
+        written = {*self.model_fields_set, *(k for g in self.groups for k in g.model_fields_set)}
+        if self.array and (len(self.groups) != 1 or written & _LAYOUT):
+            raise ValueError("the array gives the layout; give one group, with only its mean times")
+        if not self.array and "need" not in written:
+            raise ClusterError("give how many nodes must be up", "need")
+        if not self.array and any("nodes" not in group.model_fields_set for group in self.groups):
+            raise ClusterError("give it for each group", "nodes")
         self.build([group.outline() for group in self.groups])
         return self
 

@@ -13,6 +13,7 @@ from driveward_plugins._forecasting.outlook import Z_95
 from driveward_plugins._forecasting.reference import hard_drive_prior
 from driveward_plugins._forecasting.settings import DurabilitySettings
 from driveward_plugins._time import HORIZON_HOURS
+from driveward_plugins.estimators.durability._bursts import expected_bursts
 from driveward_reliability._columns import Floats
 from driveward_reliability.durability import Loss, loss_probability
 from driveward_reliability.lifetime.curve import Bounds
@@ -20,19 +21,27 @@ from driveward_reliability.lifetime.prior import HOURS_A_YEAR
 
 
 class Durability(NamedTuple):
-    """`read_errors` is the part of each chance in which only some sectors are lost."""
+    """`read_errors` is the part of each chance in which only some sectors are lost.
+
+    `clustered` is each chance with bursts of failures added.
+    """
 
     layouts: list[Layout]
     within: dict[str, Bounds]
     read_errors: dict[str, Floats]
+    clustered: dict[str, Floats]
 
 
 def assess(snapshot: Snapshot, forecaster: Forecaster, settings: DurabilitySettings) -> Durability:
-    found = Durability(list(layouts(snapshot, settings)), {}, {})
+    found = Durability(list(layouts(snapshot, settings)), {}, {}, {})
     for horizon, hours in HORIZON_HOURS.items() if found.layouts else ():
-        losses = [_losses(found.layouts, h, hours) for h in _hazards(snapshot, forecaster, hours)]
+        hazards = _hazards(snapshot, forecaster, hours)
+        losses = [_losses(found.layouts, each, hours) for each in hazards]
         found.within[horizon] = Bounds(*np.sum(losses, axis=1))
         found.read_errors[horizon] = losses[1].read_errors
+        bursts = np.array([expected_bursts(each, hazards[1], hours) for each in found.layouts])
+        independent = found.within[horizon].estimate
+        found.clustered[horizon] = independent - (1 - independent) * np.expm1(-bursts)
     return found
 
 

@@ -29,6 +29,11 @@ READ_ERRORS = Metric(
     "The part of that chance in which only some sectors are lost, to a read error in a rebuild.",
     ("array", "horizon"),
 )
+CLUSTERED = Metric(
+    "driveward_array_clustered_loss_probability",
+    "A judgement: that chance if failures come in bursts, as they did among Alibaba's SSDs.",
+    ("array", "horizon"),
+)
 REBUILD = Metric(
     "driveward_array_rebuild_seconds",
     "The rebuild time behind it, and whether that is observed or assumed.",
@@ -46,7 +51,7 @@ class DurabilityEstimator(Estimator):
 
     settings: DurabilitySettings
     needs = ("risk",)
-    metrics = (LOSS, INTERVAL, READ_ERRORS, REBUILD, LIMIT)
+    metrics = (LOSS, INTERVAL, READ_ERRORS, CLUSTERED, REBUILD, LIMIT)
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.estimators.durability._assessment import assess
@@ -65,10 +70,11 @@ class DurabilityEstimator(Estimator):
             series += [
                 LOSS.series(chance, array=names, horizon=horizon),
                 READ_ERRORS.series(found.read_errors[horizon], array=names, horizon=horizon),
+                CLUSTERED.series(found.clustered[horizon], array=names, horizon=horizon),
                 INTERVAL.series(lower, array=names, horizon=horizon, bound="lower"),
                 INTERVAL.series(upper, array=names, horizon=horizon, bound="upper"),
             ]
-        figures = [ArrayLosses(names, found.within)] if arrays else []
+        figures = [ArrayLosses(names, found.within, found.clustered)] if arrays else []
         return Findings(series=series, figures=figures, result=found)
 
     @AlertRule(

@@ -1,0 +1,1 @@
+"""Ceph's pools, and its drives' life expectancies."""

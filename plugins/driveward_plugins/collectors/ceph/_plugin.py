@@ -1,0 +1,42 @@
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import Field
+
+from driveward.plugin import Array, PluginError, SecretFile
+from driveward_plugins._formats.ceph import Report, is_report
+from driveward_plugins._host.processes import find_tool
+from driveward_plugins._host.tool_collector import ToolCollector, ToolSettings
+from driveward_plugins._wording import last_line
+
+
+class CephSettings(ToolSettings):
+    path: str = Field("ceph", min_length=1)
+    conf: Path | None = None
+    user: str = ""
+    keyring_file: SecretFile | None = None
+
+
+class CephCollector(ToolCollector):
+    """It runs only where it is asked for, or every node would alert on the same pools."""
+
+    settings: CephSettings
+    opt_in = True
+    most_bytes = 64 * 2**20
+
+    def collect(self) -> Iterator[Array]:
+        return self.report().pools()
+
+    def report(self) -> Report:
+        settings = self.settings
+        ceph = find_tool(settings.path, fix="install ceph-common, or set collectors.ceph.path")
+        given = {"conf": settings.conf, "id": settings.user, "keyring": settings.keyring_file}
+        output = self.ask(
+            ceph, *(f"--{key}={value}" for key, value in given.items() if value), "report"
+        )
+        if not is_report(output):
+            raise PluginError(f"ceph gave no report, but printed {last_line(output)}")
+        try:
+            return Report(output)
+        except ValueError as error:
+            raise PluginError(f"ceph {error}") from None

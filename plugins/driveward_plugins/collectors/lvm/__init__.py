@@ -1,0 +1,1 @@
+"""LVM's RAID volumes."""

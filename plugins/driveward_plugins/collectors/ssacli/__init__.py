@@ -1,0 +1,1 @@
+"""HPE Smart Array controllers."""

@@ -1,0 +1,1 @@
+"""Turning a smartd.conf into a config."""
