@@ -38,7 +38,6 @@ class Report:
 
     def __init__(self, text: str) -> None:
         try:
-            # Its standard error, "report 12345", can come first or last.
             self._all: Json = json.JSONDecoder().raw_decode(text, text.index("{"))[0]
             self._osds = {osd["osd"]: osd for osd in self._all["osdmap"]["osds"]}
             self._pools = {str(pool["pool_name"]): pool for pool in self._all["osdmap"]["pools"]}

@@ -98,10 +98,8 @@ class Processes:
     It is not waited for, and no other is started under its key for as long as it lives.
     """
 
-    def __init__(
-        self, *, parallel: int, timeout_seconds: float, most_bytes: int = MAX_OUTPUT_BYTES
-    ) -> None:
-        self._parallel, self._most_bytes = parallel, most_bytes
+    def __init__(self, *, parallel: int, timeout_seconds: float) -> None:
+        self._parallel = parallel
         self._timeout_seconds = timeout_seconds
         self._alive: dict[str, Child] = {}
         self._closed = False
@@ -171,8 +169,8 @@ class Processes:
             del self._alive[run.key]
             died = f"was killed by signal {-status}" if status < 0 else ""
             result = Result(bytes(run.output), status, died)
-        elif len(run.output) > self._most_bytes:
-            too_much = f"printed more than {self._most_bytes // 2**20} MiB"
+        elif len(run.output) > MAX_OUTPUT_BYTES:
+            too_much = f"printed more than {MAX_OUTPUT_BYTES // 2**20} MiB"
             result = Result(bytes(run.output), problem=too_much)
         elif time.monotonic() >= run.deadline:
             result = Result(problem=f"did not answer within {self._timeout_seconds:g} s")

@@ -2,10 +2,9 @@
 
 from abc import ABC
 from datetime import timedelta
-from typing import ClassVar
 
 from driveward.plugin import Collector, CollectorSettings, Duration
-from driveward_plugins._host.processes import MAX_OUTPUT_BYTES, Processes, run_tool
+from driveward_plugins._host.processes import Processes, run_tool
 
 
 class ToolSettings(CollectorSettings):
@@ -14,12 +13,10 @@ class ToolSettings(CollectorSettings):
 
 
 class ToolCollector(Collector, ABC):
-    most_bytes: ClassVar[int] = MAX_OUTPUT_BYTES
-
     def __init__(self, settings: ToolSettings) -> None:
         super().__init__(settings)
         seconds = settings.timeout.total_seconds()
-        self._processes = Processes(parallel=1, timeout_seconds=seconds, most_bytes=self.most_bytes)
+        self._processes = Processes(parallel=1, timeout_seconds=seconds)
 
     def ask(self, *command: str) -> str:
         """What it prints. `PluginError` if it hangs."""

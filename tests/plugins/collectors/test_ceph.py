@@ -9,6 +9,14 @@ from support.samples import ceph_report
 from support.smartctl import ata
 
 
+def stand_in(machine, report):
+    """It writes to the file that its last argument names."""
+    saved = machine.write("report.json", report)
+    tool = machine.write("ceph", f'#!/bin/sh\nfor last; do :; done\ncat {saved} > "$last"\n')
+    tool.chmod(0o755)
+    return str(tool)
+
+
 @pytest.mark.parametrize(
     ("report", "wanted"),
     [
@@ -28,7 +36,7 @@ def test_a_pool_loses_failure_domains_and_is_no_worse_than_ceph_says(host, repor
 
 
 def test_a_report_that_is_cut_off_or_has_a_strange_rule_is_never_healthy(host, machine):
-    tool = machine.tool("ceph", {"--id=me report": ceph_report()[:-200]})
+    tool = stand_in(machine, ceph_report()[:-200])
     with pytest.raises(PluginError, match="no whole report"):
         CephCollector(CephSettings(path=tool, user="me")).collect()
     strange = ceph_report().replace('"item": -9', '"item": -77')
@@ -37,7 +45,7 @@ def test_a_report_that_is_cut_off_or_has_a_strange_rule_is_never_healthy(host, m
 
 @pytest.mark.slow
 def test_osds_are_tied_to_drives_and_the_layout_gives_the_downtime(host):
-    tool = Machine(host.folder).tool("ceph", {"report": ceph_report()})
+    tool = stand_in(Machine(host.folder), ceph_report())
     times = 'server_mtbf = "1y", server_mttr = "8h", disk_mtbf = "50y", disk_mttr = "4h"'
     host.configure(
         f"""

@@ -1,3 +1,4 @@
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -22,7 +23,6 @@ class CephCollector(ToolCollector):
 
     settings: CephSettings
     opt_in = True
-    most_bytes = 64 * 2**20
 
     def collect(self) -> Iterator[Array]:
         return self.report().pools()
@@ -31,11 +31,12 @@ class CephCollector(ToolCollector):
         settings = self.settings
         ceph = find_tool(settings.path, fix="install ceph-common, or set collectors.ceph.path")
         given = {"conf": settings.conf, "id": settings.user, "keyring": settings.keyring_file}
-        output = self.ask(
-            ceph, *(f"--{key}={value}" for key, value in given.items() if value), "report"
-        )
+        options = [f"--{key}={value}" for key, value in given.items() if value]
+        # ceph makes the pipe of its standard error non-blocking, which cuts a long report off.
+        with tempfile.NamedTemporaryFile("r", errors="replace", prefix="driveward-ceph-") as file:
+            said, output = self.ask(ceph, *options, "report", "-o", file.name), file.read()
         if not is_report(output):
-            raise PluginError(f"ceph gave no report, but printed {last_line(output)}")
+            raise PluginError(f"ceph gave no report, but printed {last_line(said)}")
         try:
             return Report(output)
         except ValueError as error:
