@@ -127,6 +127,15 @@ class Estimator(Plugin, ABC):
     checkpoint: str = ""
     """That of its last findings, to spare it work. It may be empty at any time."""
 
+    @property
+    def quiet_ranges(self) -> Mapping[str, tuple[float, float]] | None:
+        """With None, it runs after every poll. Otherwise it can do without some hours' drift.
+
+        It then runs when a state, an event, an array or a counter of damage or wear changes, or
+        one of these other counters does outside its range.
+        """
+        return None
+
     @abstractmethod
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings: ...
 

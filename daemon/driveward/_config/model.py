@@ -71,6 +71,7 @@ class Config(BaseSettings):
     drive_series: Literal["all", "at_risk"] = "all"
     show_retired_for: Duration = timedelta(days=30)
     unreadable_after: Duration = timedelta(days=14)
+    forecast_every: Duration = timedelta(hours=6)
     removable: tuple[str, ...] = ()
     web: WebSettings = WebSettings()
 

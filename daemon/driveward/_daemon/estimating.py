@@ -41,7 +41,9 @@ class Estimating:
             if self._last is None:
                 self._writer.write_if_able(self._record_unwatched)
             folder = self._writer.store.folder
-            last = estimate(self._setup, self._collecting.cancel, yet_to_run, store_dir=folder)
+            last = estimate(
+                self._setup, self._collecting.cancel, yet_to_run, store_dir=folder, last=self._last
+            )
             self._writer.published.post_round(last)
             self._last, self._last_folder = last, folder
             # During a long import the store never stands still. Leave the host half of the time.

@@ -107,6 +107,7 @@ class PublishedState:
         rows: dict[Metric, dict[Labels, float]] = {
             core.BUILD_INFO: {(__version__,): 1},
             core.LAST_ROUND: {(): self.round.time} if self.round else {},
+            core.LAST_FORECAST: {(): self.round.forecast_time} if self.round else {},
             core.RELOAD_SUCCESS: {(): self._reloaded},
             core.STORE_SUCCESS: {(): not self._store_errors},
             core.PLUGIN_SUCCESS: {(name,): not outcome.error for name, outcome in outcomes},

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from driveward._alerting.own_rules import fleet_alerts, with_whereabouts
 from driveward._config.model import Config
 from driveward._contract import Estimator
+from driveward._daemon.reuse import MOST_DRIVES, KeptFindings, Ranges, digest_of, quiet_ranges
 from driveward._daemon.runner import Outcome
 from driveward._errors import StoreError
 from driveward._estimation import RoundResults
@@ -63,9 +64,12 @@ class Round:
     `new_dates` has the replacement dates that differ from those last published, by drive id.
     `new_forecasts` has the 30-day risks that are due to go into the track record.
     The drives and the other tables are in the report's file, unless there is a `report_error`.
+    `forecast_time` is when the estimators last ran, and `kept` is what may spare them a run.
     """
 
     time: float
+    forecast_time: float
+    kept: KeptFindings | None
     revision: int
     yet_to_run: frozenset[str]
     metrics: Exposition
@@ -90,6 +94,7 @@ class _Inputs(NamedTuple):
     foretold: set[int]
     silences: dict[tuple[str, ...], float]
     snapshot: Snapshot | None
+    digest: bytes
 
 
 def run_round(
@@ -98,9 +103,9 @@ def run_round(
     announce: Callable[[str | None], None] = lambda name: None,
 ) -> Round:
     """`announce` is told which estimator starts, and None once the last one is done."""
-    stored = _read(request, [plugin.name for plugin in estimators], now := time.time())
+    ranges, now = _ranges(estimators), time.time()
+    stored = _read(request, [plugin.name for plugin in estimators], ranges, now)
     results, outcomes = RoundResults(Texts((d.name, d.name) for d in stored.fleet)), {}
-    results.alerts[CORE] = list(fleet_alerts(stored.fleet, stored.arrays, now))
     for plugin in estimators:
         assert stored.snapshot is not None
         announce(plugin.name)
@@ -114,7 +119,41 @@ def run_round(
             outcomes[plugin.name] = replace(outcome, blocked_by=cause)
     announce(None)
 
+    outcomes, kept = {**request.failed, **outcomes}, None
+    if ranges is not None and stored.digest and not any(each.error for each in outcomes.values()):
+        plain = replace(results, texts=Texts(), results={}, checkpoints={})
+        kept = KeptFindings(ranges, stored.digest, plain, outcomes)
+    return replace(_publish(request, stored, results, outcomes, now), kept=kept)
+
+
+def reuse_findings(request: Request, last: Round) -> Round | None:
+    """A round with fresh readings and the `last` one's findings, unless there is news."""
+    age = (now := time.time()) - last.forecast_time
+    if last.kept is None or not 0 <= age < request.config.forecast_every.total_seconds():
+        return None
+    stored = _read(request, [], last.kept.ranges, now)
+    if stored.digest != last.kept.digest:
+        return None
+    made = _publish(request, stored, last.kept.results, last.kept.outcomes, now)
+    return replace(made, forecast_time=last.forecast_time, kept=last.kept)
+
+
+def _ranges(estimators: Sequence[Installed[Estimator]]) -> Ranges | None:
+    try:
+        return quiet_ranges(plugin.create() for plugin in estimators)
+    except Exception:  # noqa: BLE001 - that plugin's run will tell of it
+        return None
+
+
+def _publish(
+    request: Request,
+    stored: _Inputs,
+    results: RoundResults,
+    outcomes: Mapping[str, Outcome],
+    now: float,
+) -> Round:
     figures = results.figures
+    raised = {CORE: list(fleet_alerts(stored.fleet, stored.arrays, now)), **results.alerts}
     drives = drive_table(stored.fleet, stored.arrays, figures, results.reasons, results.notes)
     # Nothing is forgotten for want of an estimator, or while a drive is away.
     dates, risks = drives.columns["replace_by"], drives.columns["failure_probability_30d"]
@@ -123,6 +162,8 @@ def run_round(
     advised = serving if "replace_by" in figures.parts else []
     return Round(
         time=now,
+        forecast_time=now,
+        kept=None,
         revision=stored.revision,
         yet_to_run=request.yet_to_run,
         report_error=_save_report(request.report_dir, now, stored, results, drives),
@@ -132,9 +173,9 @@ def run_round(
         new_forecasts={
             d.id: risk for d, _, risk in serving if risk is not None and d.id not in stored.foretold
         },
-        alerts=with_whereabouts(results.alerts, stored.fleet, stored.arrays),
+        alerts=with_whereabouts(raised, stored.fleet, stored.arrays),
         unreadable_arrays={a.name for a in stored.arrays if a.array.state is ArrayState.UNREADABLE},
-        outcomes={**request.failed, **outcomes},
+        outcomes=outcomes,
     )
 
 
@@ -146,7 +187,9 @@ def _first_cause(
     return next((outcomes[name].blocked_by or name for name in lacking), "")
 
 
-def _read(request: Request, estimators: Sequence[str], now: float) -> _Inputs:
+def _read(
+    request: Request, estimators: Sequence[str], ranges: Ranges | None, now: float
+) -> _Inputs:
     host, hidden, snapshot = request.config.host, request.yet_to_run, None
     retired_since = now - request.config.show_retired_for.total_seconds()
     expected = request.config.expectations
@@ -158,19 +201,24 @@ def _read(request: Request, estimators: Sequence[str], now: float) -> _Inputs:
             from driveward._store.snapshot.take import take_snapshot  # It loads numpy.
 
             snapshot = take_snapshot(db, fleet, now, host=host, yet_to_run=hidden)
+        layouts = [
+            replace(each, stopped_from=None) if _is_put_away(each, expected) else each
+            for each in arrays.read_all(db, host=host, yet_to_run=hidden)
+        ]
+        is_small = len(fleet) <= MOST_DRIVES
         return _Inputs(
             revision=revision(db),
             fleet=fleet,
             names={drive.id: drive.name for drive in fleet},
-            arrays=[
-                replace(each, stopped_from=None) if _is_put_away(each, expected) else each
-                for each in arrays.read_all(db, host=host, yet_to_run=hidden)
-            ],
+            arrays=layouts,
             checkpoints={name: checkpoints.read(db, name) for name in estimators},
             track_record=forecasts.track_record(db),
             foretold=forecasts.still_open(db, now),
             silences=alerts.silences(db, now),
             snapshot=snapshot,
+            digest=digest_of(db, fleet, layouts, ranges)
+            if is_small and ranges is not None
+            else b"",
         )
 
 

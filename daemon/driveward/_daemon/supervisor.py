@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from driveward._contract import Estimator
-from driveward._daemon.round import Request, Round, run_round
+from driveward._daemon.round import Request, Round, reuse_findings, run_round
 from driveward._daemon.runner import Outcome
 from driveward._deadline import DeadlineError, wait_until
 from driveward._registry import Setup
@@ -29,10 +29,12 @@ def estimate(
     *,
     store_dir: Path | None = None,
     report_dir: Path | None = None,
+    last: Round | None = None,
 ) -> Round:
     """An estimator that hangs or kills the worker is struck off, and the round starts again.
 
-    If the worker cannot run at all, the round still has every drive's state.
+    If the worker cannot run at all, the round still has every drive's state. It is not started
+    while the findings of the `last` round stand.
     """
     deadlines = {plugin.name: plugin.deadline_seconds for plugin in setup.enabled(Estimator)}
     request = Request(
@@ -42,6 +44,8 @@ def estimate(
         estimators=list(deadlines),
         yet_to_run=yet_to_run,
     )
+    if last and (reused := reuse_findings(request, last)):
+        return reused
     while request.estimators:
         running, reply = _ask_worker(request, deadlines, cancel)
         if isinstance(reply, Round):

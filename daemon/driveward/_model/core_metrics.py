@@ -140,6 +140,10 @@ LAST_ROUND = Metric(
     "driveward_last_round_timestamp_seconds",
     "When the findings were last worked out, which is at least once an hour.",
 )
+LAST_FORECAST = Metric(
+    "driveward_last_forecast_timestamp_seconds",
+    "When the estimators last ran. Rounds in which only hours and temperatures moved skip them.",
+)
 RELOAD_SUCCESS = Metric(
     "driveward_config_reload_success", "0 while the last reload is refused and the old config runs."
 )
@@ -188,6 +192,7 @@ CORE_METRICS = (
     ALERT_SILENCED,
     BUILD_INFO,
     LAST_ROUND,
+    LAST_FORECAST,
     RELOAD_SUCCESS,
     STORE_SUCCESS,
     PLUGIN_SUCCESS,

@@ -1,5 +1,6 @@
 """The alerts on a drive's health, which need no forecast, and two that follow up on the advice."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from datetime import timedelta
@@ -84,6 +85,17 @@ class HealthSettings(EstimatorSettings):
 class HealthRules(RuleSet):
     settings: HealthSettings
     metrics = (NEW_DEFECTS, LEAP, *_ACCEPTED.values())
+
+    @property
+    def quiet_ranges(self) -> Mapping[str, tuple[float, float]]:
+        settings = self.settings
+        hot = min(settings.hot_hdd_celsius, settings.hot_flash_celsius)
+        return {
+            "temperature_celsius": (-math.inf, hot),
+            "helium_level_ratio": (settings.helium_percent / 100, math.inf),
+            "prefailure_margin_ratio": (settings.margin_percent / 100, math.inf),
+            **dict.fromkeys(("self_test_failed", "self_test_overdue"), (-math.inf, 1)),
+        }
 
     def estimate(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Findings:
         from driveward_plugins.rules._growth import growth

@@ -1,8 +1,9 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from driveward.plugin import AlertRule, Estimator, Findings, Metric, Series, Snapshot
+from driveward.plugin import AlertRule, Findings, Metric, Series, Snapshot
 from driveward_plugins._alerts import Alerts
+from driveward_plugins._steady import SteadyEstimator
 from driveward_plugins.estimators.availability._settings import AvailabilitySettings
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ MEAN_TIME = Metric(
 )
 
 
-class AvailabilityEstimator(Estimator):
+class AvailabilityEstimator(SteadyEstimator):
     """Its result is private to the built-in estimators."""
 
     settings: AvailabilitySettings

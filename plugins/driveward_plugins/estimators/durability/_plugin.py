@@ -4,7 +4,6 @@ from typing import Any
 from driveward.plugin import (
     AlertRule,
     ArrayLosses,
-    Estimator,
     Findings,
     Inhibitor,
     Metric,
@@ -13,6 +12,7 @@ from driveward.plugin import (
 )
 from driveward_plugins._alerts import Alerts
 from driveward_plugins._forecasting.settings import DurabilitySettings
+from driveward_plugins._steady import SteadyEstimator
 
 LOSS = Metric(
     "driveward_array_loss_probability",
@@ -46,7 +46,7 @@ LIMIT = Metric(
 )
 
 
-class DurabilityEstimator(Estimator):
+class DurabilityEstimator(SteadyEstimator):
     """Its result is private to the built-in estimators."""
 
     settings: DurabilitySettings

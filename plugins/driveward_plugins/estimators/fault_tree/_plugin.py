@@ -1,8 +1,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from driveward.plugin import AlertRule, Estimator, Findings, Metric, Snapshot
+from driveward.plugin import AlertRule, Findings, Metric, Snapshot
 from driveward_plugins._alerts import Alerts
+from driveward_plugins._steady import SteadyEstimator
 from driveward_plugins.estimators.fault_tree._settings import FaultTreeSettings
 
 PROBABILITY = Metric(
@@ -23,7 +24,7 @@ SOLVED = Metric(
 )
 
 
-class FaultTreeEstimator(Estimator):
+class FaultTreeEstimator(SteadyEstimator):
     settings: FaultTreeSettings
     needs = ("risk",)
     metrics = (PROBABILITY, ERROR, SOLVED)

@@ -1,8 +1,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from driveward.plugin import Estimator, Findings, Metric, Snapshot
+from driveward.plugin import Findings, Metric, Snapshot
 from driveward_plugins._forecasting.settings import LifetimeSettings
+from driveward_plugins._steady import SteadyEstimator
 
 MODEL_INFO = Metric(
     "driveward_model_info",
@@ -17,7 +18,7 @@ MODEL_SERVICE = Metric(
 )
 
 
-class LifetimeEstimator(Estimator):
+class LifetimeEstimator(SteadyEstimator):
     """Its result is a `LifeCurve` for each model key in the snapshot."""
 
     settings: LifetimeSettings

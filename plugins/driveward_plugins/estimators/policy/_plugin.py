@@ -1,8 +1,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from driveward.plugin import AlertRule, Estimator, Findings, Metric, Snapshot
+from driveward.plugin import AlertRule, Findings, Metric, Snapshot
 from driveward_plugins._alerts import Alerts
+from driveward_plugins._steady import SteadyEstimator
 from driveward_plugins._wording import date
 from driveward_plugins.estimators.policy._settings import PolicySettings
 
@@ -23,7 +24,7 @@ AGEING = Metric(
 )
 
 
-class PolicyEstimator(Estimator):
+class PolicyEstimator(SteadyEstimator):
     """Its result is private to the built-in estimators."""
 
     settings: PolicySettings

@@ -2,9 +2,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from driveward.plugin import AlertRule, Estimator, Findings, Inhibitor, Metric, Snapshot
+from driveward.plugin import AlertRule, Findings, Inhibitor, Metric, Snapshot
 from driveward_plugins._alerts import FAILING, Alerts, drive_labels
 from driveward_plugins._forecasting.settings import ReplacementSettings
+from driveward_plugins._steady import SteadyEstimator
 from driveward_plugins._wording import date
 
 REPLACE_BY = Metric(
@@ -24,7 +25,7 @@ CAUSE = Metric(
 )
 
 
-class ReplacementEstimator(Estimator):
+class ReplacementEstimator(SteadyEstimator):
     """Its result is private to the built-in estimators."""
 
     settings: ReplacementSettings

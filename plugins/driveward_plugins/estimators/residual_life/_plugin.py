@@ -2,7 +2,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from driveward.plugin import Estimator, Findings, Metric, Snapshot
+from driveward.plugin import Findings, Metric, Snapshot
+from driveward_plugins._steady import SteadyEstimator
 from driveward_plugins.estimators.residual_life._settings import ResidualLifeSettings
 
 RESIDUAL_LIFE = Metric(
@@ -21,7 +22,7 @@ GUARANTEE = Metric(
 )
 
 
-class ResidualLifeEstimator(Estimator):
+class ResidualLifeEstimator(SteadyEstimator):
     settings: ResidualLifeSettings
     needs = ("risk", "wear")
     metrics = (RESIDUAL_LIFE, GUARANTEE)

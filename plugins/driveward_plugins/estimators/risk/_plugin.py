@@ -2,7 +2,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from driveward.plugin import Estimator, Findings, Metric, Series, Snapshot
+from driveward.plugin import Findings, Metric, Series, Snapshot
+from driveward_plugins._steady import SteadyEstimator
 
 PROBABILITY = Metric(
     "driveward_drive_failure_probability",
@@ -27,7 +28,7 @@ JUDGEMENT = Metric(
 )
 
 
-class RiskEstimator(Estimator):
+class RiskEstimator(SteadyEstimator):
     """Its result is private to the built-in estimators."""
 
     needs = ("lifetime",)

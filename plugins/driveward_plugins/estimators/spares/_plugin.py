@@ -1,7 +1,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from driveward.plugin import Estimator, Findings, Metric, Snapshot
+from driveward.plugin import Findings, Metric, Snapshot
+from driveward_plugins._steady import SteadyEstimator
 from driveward_plugins.estimators.spares._settings import HORIZON_DAYS, SparesSettings
 
 FAILURES = Metric(
@@ -24,7 +25,7 @@ ON_HAND = Metric(
 )
 
 
-class SparesEstimator(Estimator):
+class SparesEstimator(SteadyEstimator):
     """Its result is private to the built-in estimators."""
 
     settings: SparesSettings

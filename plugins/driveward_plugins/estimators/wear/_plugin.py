@@ -2,7 +2,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from driveward.plugin import Estimator, Findings, Metric, Snapshot
+from driveward.plugin import Findings, Metric, Snapshot
+from driveward_plugins._steady import SteadyEstimator
 
 WEAR_OUT = Metric(
     "driveward_drive_wear_out_timestamp_seconds",
@@ -12,7 +13,7 @@ WEAR_OUT = Metric(
 )
 
 
-class WearEstimator(Estimator):
+class WearEstimator(SteadyEstimator):
     """Its result is private to the built-in estimators."""
 
     metrics = (WEAR_OUT,)
