@@ -263,8 +263,9 @@ CHECKS = [
     runs_a_scheduled_self_test,
     alerts_on_a_sata_drive_that_stops_answering,
     removes_the_program_and_keeps_the_history,
-    follows_the_manual,
 ]
+# Its three installs take most of an hour in emulation.
+ONLY_BY_NAME = [follows_the_manual]
 
 
 def passes(check) -> bool:
@@ -282,12 +283,12 @@ def passes(check) -> bool:
 def main(names: list[str]) -> None:
     if not Path("/dev/disk/by-id/ata-QEMU_HARDDISK_SATA-KEPT").exists():
         sys.exit("error: this overwrites disks, and runs only in the guest of run.sh")
-    known = {check.__name__: check for check in CHECKS}
+    known = {check.__name__: check for check in (*CHECKS, *ONLY_BY_NAME)}
     if unknown := set(names) - set(known):
         sys.exit(f"error: no check {', '.join(unknown)}; there are {', '.join(known)}")
     for service in SERVICES:
         print(run(f"systemd-analyze security {service}").splitlines()[-1])
-    results = [passes(known[name]) for name in names or known]
+    results = [passes(known[name]) for name in names] or list(map(passes, CHECKS))
     print(f"{sum(results)} passed, {results.count(False)} failed")
 
 

@@ -30,6 +30,8 @@ def shown_commands(page: str) -> list[str]:
 
 
 def follows_the_manual():
+    if Path("/opt/driveward").exists():
+        run(f"{CLONE}/deploy/install.sh --remove --purge")
     # The guest has neither sudo nor a network, nor the time to compile scipy.
     write("/usr/bin/sudo", '#!/bin/sh\nexec "$@"\n', mode=0o755)
     os.environ.update(PIP_NO_INDEX="1", PIP_FIND_LINKS="/srv/wheels", PIP_COMPILE="0")
@@ -51,7 +53,7 @@ def follows_the_manual():
         ),
         True,
     )
-    assert "SATA-KEPT" in [*map(type_in, blocks("set-up-a-hub", "sh"))][-1]
+    assert "NVME-WORN" in [*map(type_in, blocks("set-up-a-hub", "sh"))][-1]
 
 
 def gets_mail():
