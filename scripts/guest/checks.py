@@ -12,7 +12,13 @@ from pathlib import Path
 
 from machine import HOST_PORT, HUB_PORT, attempt, by, disk, expect, metric, run, show, write
 from manual import follows_the_manual
-from volumes import follows_btrfs, follows_lvm_raid_through_dm_crypt, runs_a_scheduled_self_test
+from power_cuts import outlasts_power_cuts
+from volumes import (
+    follows_btrfs,
+    follows_lvm_raid_through_dm_crypt,
+    follows_zfs,
+    runs_a_scheduled_self_test,
+)
 
 INSTALL = "/srv/driveward/deploy/install.sh"
 # Compiling every module of scipy would take most of the run.
@@ -264,8 +270,7 @@ CHECKS = [
     alerts_on_a_sata_drive_that_stops_answering,
     removes_the_program_and_keeps_the_history,
 ]
-# Its three installs take most of an hour in emulation.
-ONLY_BY_NAME = [follows_the_manual]
+ONLY_BY_NAME = [follows_the_manual, follows_zfs, outlasts_power_cuts]
 
 
 def passes(check) -> bool:
@@ -286,7 +291,7 @@ def main(names: list[str]) -> None:
     known = {check.__name__: check for check in (*CHECKS, *ONLY_BY_NAME)}
     if unknown := set(names) - set(known):
         sys.exit(f"error: no check {', '.join(unknown)}; there are {', '.join(known)}")
-    for service in SERVICES:
+    for service in () if names else SERVICES:
         print(run(f"systemd-analyze security {service}").splitlines()[-1])
     results = [passes(known[name]) for name in names] or list(map(passes, CHECKS))
     print(f"{sum(results)} passed, {results.count(False)} failed")

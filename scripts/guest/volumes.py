@@ -1,4 +1,4 @@
-"""btrfs, LVM RAID and a self-test, on the drives SATA-LEFT and SATA-RIGHT."""
+"""btrfs, LVM RAID, ZFS and a self-test, on the drives SATA-LEFT and SATA-RIGHT."""
 
 import json
 from pathlib import Path
@@ -61,6 +61,29 @@ def follows_lvm_raid_through_dm_crypt():
     expect(lambda: has_alerted("my-vg/data"), True)
     assert json.loads(run("dmsetup status | driveward inspect - --json"))["state"] == "degraded"
     run("dmsetup remove_all --force && driveward forget my-vg/data")
+    put_back()
+
+
+def follows_zfs():
+    left, right = disk("SATA-LEFT"), disk("SATA-RIGHT")
+    print(run(f"modprobe zfs && zpool create -f tank mirror {left} {right} && zfs version"))
+    run("head -c 40M /dev/urandom > /tank/a && zpool sync")
+    expect(lambda: seen("tank"), (["healthy"], {LEFT: "active", RIGHT: "active"}))
+
+    run(f"dd if=/dev/urandom of={right}1 bs=1M seek=8 count=300 oflag=direct")
+    run("zpool scrub -w tank")
+    expect(lambda: {each["error"] for each in metric("array_member_errors")}, {"checksum"})
+    print(run("zpool status && driveward status --arrays"))
+
+    run("zpool clear tank")
+    pull_right()
+    attempt("head -c 4M /dev/urandom > /tank/b; zpool sync; zpool scrub -w tank")
+    expect(lambda: seen("tank")[0], ["degraded"])
+    expect(lambda: has_alerted("tank"), True)
+    print(run("zpool status && driveward status --arrays"))
+    assert seen("tank")[1].keys() == {LEFT, RIGHT}, "the lost member keeps its drive"
+    assert json.loads(run("zpool status | driveward inspect - --json"))["state"] == "degraded"
+    run("zpool destroy -f tank && driveward forget tank")
     put_back()
 
 
