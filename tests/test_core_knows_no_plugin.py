@@ -15,6 +15,8 @@ HOMONYMS = {
     ("demo", "main.py"): "the command",
     ("alerts", "main.py"): "the command",
     ("alerts", "alerts.py"): "the command",
+    ("alerts", "main.js"): "the page's view",
+    ("alerts", "hosts.js"): "the page's view",
     ("alerts", "api.py"): "the API's key",
     ("replacement", "actions.js"): "the kind of event",
     ("replacement", "status.py"): "the kind of event",

@@ -39,6 +39,8 @@ from driveward._model.observations import (
     PastReading,
     Reading,
     Relayed,
+    RelayedArray,
+    RelayedHost,
     SelfTest,
 )
 from driveward._model.snapshot import (
@@ -94,6 +96,8 @@ __all__ = [
     "PluginError",
     "Reading",
     "Relayed",
+    "RelayedArray",
+    "RelayedHost",
     "Repair",
     "ReplacementDates",
     "ResidualLives",

@@ -1,4 +1,4 @@
-"""Recording events while the daemon polls, until run.sh cuts the power and boots the guest again."""
+"""Recording events while the daemon polls, until run.sh cuts the power and boots again."""
 
 import json
 import sqlite3

@@ -66,6 +66,7 @@ class Advised:
             own = type(plugin.settings)(**settings.get(plugin.name, {}))
             found.add(replace(plugin, settings=own), snapshot, "")
         self.results, self.samples = found.results, {m.name: s for m, s in found.samples.items()}
+        self.tables = found.tables
         self.alerts = [alert for alerts in found.alerts.values() for alert in alerts]
         for name, sentence in (*found.reasons, *found.notes):
             self._said[name].append(sentence)

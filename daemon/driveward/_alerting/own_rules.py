@@ -112,6 +112,15 @@ def plugin_failing(host: str, plugin: str, fault: str, blocked: Sequence[str]) -
     return PLUGIN_FAILING.alert({"plugin": plugin}, summary)
 
 
+def host_failing(host: str, part: str) -> Alert:
+    """On a hub, which knows only that it fails."""
+    rule, what = (STORE_FAILING, "store") if part == "store" else (PLUGIN_FAILING, f"plugin {part}")
+    labels = {"host": host} if part == "store" else {"plugin": part, "host": host}
+    return rule.alert(
+        labels, f'The {what} on {host} is failing; "driveward status" there says why.'
+    )
+
+
 def store_failing(host: str, fault: str) -> Alert:
     return STORE_FAILING.alert({}, f"The store of driveward on {host} is failing: {fault}")
 

@@ -9,7 +9,7 @@ from sqlite3 import Connection
 import click
 
 from driveward import _actions
-from driveward._cli.command import command, note_option
+from driveward._cli.command import command, host_option, note_option
 from driveward._cli.context import Context
 from driveward._cli.output import Cell, print_table
 from driveward._durations import format_moment, parse_duration
@@ -29,11 +29,14 @@ _undo = click.option("--undo", is_flag=True, help="Hear its alerts again.")
 
 @command("alerts")
 @click.option("--past", is_flag=True, help=f"List the last {_PAST_SHOWN} that have resolved.")
-def list_alerts(context: Context, past: bool) -> None:
+@host_option
+def list_alerts(context: Context, past: bool, host: str | None) -> None:
     """List the alerts, with those that need a person first."""
     state_dir, now = context._config.state_dir, time.time()
     with open_store(state_dir, create=False) as db:
-        _, entries = alerts.listed(db, past=past, now=now, limit=_PAST_SHOWN if past else -1)
+        _, entries = alerts.listed(
+            db, past=past, now=now, host=host, limit=_PAST_SHOWN if past else -1
+        )
     if context.json:
         for entry in entries:
             context.emit(alert_row(entry, now))

@@ -22,6 +22,7 @@ Callback = Callable[..., None]
 note_option = click.option(
     "--note", default="", help="A remark to keep with it, such as a ticket number."
 )
+host_option = click.option("--host", metavar="NAME", help="On a hub, only those of this host.")
 
 
 def command(

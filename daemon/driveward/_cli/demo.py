@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from driveward._cli.views import show_arrays, show_fleet
+from driveward._cli.views import show_arrays, show_fleet, show_totals
 from driveward._config.source import ConfigSource
 from driveward._entry_points import entry_points
 from driveward._errors import InputError
@@ -52,7 +52,8 @@ def simulated_setup(source: ConfigSource) -> Setup:
 
 def welcome(state_dir: Path, url: str) -> None:
     with open_report(state_dir) as report:
-        show_fleet(list(report.rows("drives", Query(limit=_ROWS))), report.summary)
+        show_fleet(list(report.rows("drives", Query(limit=_ROWS))), report.summary, name_hosts=True)
+        show_totals(report.summary, _ROWS)
         click.echo()
         show_arrays(list(report.rows("arrays")))
     status, plan = (

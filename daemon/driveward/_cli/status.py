@@ -6,14 +6,15 @@ import tempfile
 import threading
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from driveward._cli.command import command
+from driveward._cli.command import command, host_option
 from driveward._cli.context import Context
 from driveward._cli.drive_view import show_drive, show_smart
-from driveward._cli.views import show_arrays, show_fleet, show_members
+from driveward._cli.views import show_arrays, show_fleet, show_hosts, show_members, show_totals
 from driveward._errors import InputError, StoreError
 from driveward._report.drives import DriveReport, drive_past
 from driveward._report.file import Query, Report, load_faults, open_report
@@ -29,6 +30,8 @@ _NO_ROOM = "{}; set TMPDIR to a folder that has room"
 @click.argument("drive", required=False)
 @click.option("--arrays", is_flag=True, help="Show the arrays with their members instead.")
 @click.option("--smart", is_flag=True, help="Show that drive's SMART table and self-tests instead.")
+@click.option("--hosts", is_flag=True, help="On a hub, show a line for each host instead.")
+@host_option
 @click.option(
     "--limit",
     type=click.IntRange(1, 10**9),
@@ -36,7 +39,13 @@ _NO_ROOM = "{}; set TMPDIR to a folder that has room"
     help=f"List only the worst N drives. By default {_ROWS_FOR_A_PERSON}, or all with --json.",
 )
 def status(
-    context: Context, drive: str | None, arrays: bool, smart: bool, limit: int | None
+    context: Context,
+    drive: str | None,
+    arrays: bool,
+    smart: bool,
+    hosts: bool,
+    host: str | None,
+    limit: int | None,
 ) -> None:
     """Show the drives, worst first, or one with its reasons.
 
@@ -44,21 +53,22 @@ def status(
     """
     if arrays and drive is not None:
         raise InputError("give a drive or --arrays, not both")
+    if hosts and (arrays or drive is not None):
+        raise InputError("--hosts goes with neither a drive nor --arrays")
     if smart and drive is None:
         raise InputError("--smart needs a drive")
     state_dir = context._config.state_dir
     running = daemon_is_running(state_dir)
     with _current_report(context, running=running) as (report, faults):
-        if arrays:
-            _show_arrays(context, report)
-        elif drive is not None and context.json:
-            context.emit(_with_past(state_dir, report, drive))
-        elif drive is not None and smart:
-            show_smart(_with_past(state_dir, report, drive))
+        chosen = _chosen(report, host, limit)
+        if hosts:
+            _show_hosts(context, report, chosen)
+        elif arrays:
+            _show_arrays(context, report, chosen)
         elif drive is not None:
-            show_drive(_with_past(state_dir, report, drive), report.summary)
+            _show_one(context, report, drive, smart=smart)
         else:
-            _show_fleet(context, report, limit)
+            _show_fleet(context, report, chosen)
     for part, fault in faults.items():
         click.echo(f"warning: {part}: {fault}", err=True)
     if not running:
@@ -71,23 +81,55 @@ def status(
         )
 
 
-def _show_fleet(context: Context, report: Report, limit: int | None) -> None:
+def _chosen(report: Report, host: str | None, limit: int | None) -> Query:
+    """A misspelt host must not pass for one on which all is well."""
+    query = Query(host=host, limit=limit)
+    if host is not None and not any(report.count(table, query) for table in ("drives", "arrays")):
+        raise InputError(f'no drive or array is on {host!r}; "driveward status --hosts" lists them')
+    return query
+
+
+def _show_one(context: Context, report: Report, wanted: str, *, smart: bool) -> None:
+    drive = _with_past(context._config.state_dir, report, wanted)
     if context.json:
-        for drive in report.rows("drives", Query(limit=limit)):
+        context.emit(drive)
+    elif smart:
+        show_smart(drive)
+    else:
+        show_drive(drive, report.summary)
+
+
+def _show_fleet(context: Context, report: Report, chosen: Query) -> None:
+    if context.json:
+        for drive in report.rows("drives", chosen):
             click.echo(json.dumps(drive))
         return
 
-    worst = Query(limit=limit or _ROWS_FOR_A_PERSON)
-    show_fleet(list(report.rows("drives", worst)), report.summary)
+    worst = replace(chosen, limit=chosen.limit or _ROWS_FOR_A_PERSON)
+    show_fleet(
+        list(report.rows("drives", worst)), report.summary, name_hosts="hosts" in report.tables
+    )
+    if chosen.host is None:
+        show_totals(report.summary, min(worst.limit or 0, len(report.tables["drives"])))
     if arrays := list(report.rows("arrays", worst)):
         click.echo()
         show_arrays(arrays)
-    if len(arrays) < (total := len(report.tables["arrays"])):
+    if len(arrays) < (total := report.count("arrays", chosen)):
         click.echo(f"\nThe worst {len(arrays):,} of {total:,} arrays.")
 
 
-def _show_arrays(context: Context, report: Report) -> None:
-    arrays = list(report.rows("arrays"))
+def _show_hosts(context: Context, report: Report, chosen: Query) -> None:
+    if "hosts" not in report.tables:
+        raise InputError("--hosts is for a hub, and this daemon sees only its own host")
+    if context.json:
+        for host in report.rows("hosts", chosen):
+            context.emit(host)
+    else:
+        show_hosts(report.rows("hosts", chosen))
+
+
+def _show_arrays(context: Context, report: Report, chosen: Query) -> None:
+    arrays = list(report.rows("arrays", chosen))
     if context.json:
         for array in arrays:
             context.emit(array)

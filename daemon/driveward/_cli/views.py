@@ -1,7 +1,8 @@
 """The drives and the arrays, for a person to read."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import click
 
@@ -35,13 +36,12 @@ _LOSSES = {
 }
 
 
-def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
-    """`drives` are the worst of the `fleet`, or all of it."""
+def show_fleet(drives: Sequence[DriveReport], fleet: Summary, *, name_hosts: bool) -> None:
     label_simulated(drives)
     if not drives:
         click.echo('No drive is watched. "driveward plugins" lists the collectors.')
         return
-    hosts = ["HOST"] if len({drive["host"] for drive in drives}) > 1 else []
+    hosts = ["HOST"] if name_hosts else []
     own = ["DEVICE", "STATE", ">SIZE", ">TEMP", ">AGE", ">1-YEAR RISK", "BASIS", "REPLACE"]
     added = [">" * (each["format"] != "text") + each["title"].upper() for each in fleet.columns]
     print_table(
@@ -66,9 +66,14 @@ def show_fleet(drives: Sequence[DriveReport], fleet: Summary) -> None:
             for drive in drives
         ),
     )
+
+
+def show_totals(fleet: Summary, shown: int) -> None:
+    if not shown:
+        return
     states, total = fleet.states, sum(fleet.states.values())
     counts = ", ".join(f"{states[state]:,} {state}" for state in DriveState if state in states)
-    worst = f"The worst {len(drives):,} of " if len(drives) < total else ""
+    worst = f"The worst {shown:,} of " if shown < total else ""
     click.echo()
     if record := fleet.track_record:
         told = f"Track record since {format_date(record['since'])}: {_tally(record['all'])}"
@@ -91,6 +96,24 @@ def _tally(tally: Mapping[str, float]) -> str:
     if observed < lower:
         return f"{told} That is fewer than chance explains, so the risks may be too high."
     return f"{told} Chance allows {lower:,} to {upper:,}." if upper else told
+
+
+def show_hosts(hosts: Iterable[Mapping[str, Any]]) -> None:
+    counts = {
+        "drives": ">DRIVES",
+        "failed": ">FAILED",
+        "unseen": ">UNSEEN",
+        "due": ">DUE IN 30 DAYS",
+        "arrays": ">ARRAYS",
+        "troubled_arrays": ">IN TROUBLE",
+    }
+    print_table(
+        ["HOST", *counts.values(), "FAILING"],
+        (
+            [host["host"], *(f"{host[key]:,}" for key in counts), ", ".join(host["failing"])]
+            for host in hosts
+        ),
+    )
 
 
 def show_arrays(arrays: Sequence[ArrayReport]) -> None:

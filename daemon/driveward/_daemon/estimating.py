@@ -8,7 +8,7 @@ from driveward._daemon.round import Round
 from driveward._daemon.supervisor import estimate
 from driveward._durations import HOUR
 from driveward._registry import Setup
-from driveward._store.database import open_store, revision, writing_quietly
+from driveward._store.database import in_turns, open_store, revision, writing_quietly
 from driveward._store.ingest.layouts import record_unwatched_arrays
 from driveward._store.ingest.polls import record_unwatched
 from driveward._store.tables import advice, checkpoints, forecasts
@@ -51,8 +51,10 @@ class Estimating:
             self._rest_until = time.monotonic() + rest
             if last.new_dates or last.new_forecasts or last.checkpoints:
                 with open_store(folder) as db, writing_quietly(db):
-                    advice.remember(db, last.new_dates, last.time)
-                    forecasts.renew(db, last.new_forecasts, last.time)
+                    for dates in in_turns(db, list(last.new_dates.items())):
+                        advice.remember(db, dict(dates), last.time)
+                    for chances in in_turns(db, list(last.new_forecasts.items())):
+                        forecasts.renew(db, dict(chances), last.time)
                     for name, value in last.checkpoints.items():
                         checkpoints.save(db, name, value)
 

@@ -4,10 +4,11 @@ import time
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from itertools import starmap
 from pathlib import Path
 from typing import NamedTuple
 
-from driveward._alerting.own_rules import fleet_alerts, with_whereabouts
+from driveward._alerting.own_rules import fleet_alerts, host_failing, with_whereabouts
 from driveward._config.model import Config
 from driveward._contract import Estimator
 from driveward._daemon.reuse import MOST_DRIVES, KeptFindings, Ranges, digest_of, quiet_ranges
@@ -27,11 +28,13 @@ from driveward._registry import Installed
 from driveward._report.arrays import array_tables, member_drives
 from driveward._report.drives import at_risk, drive_table
 from driveward._report.file import Summary, save_report
+from driveward._report.hosts import host_table
 from driveward._report.tables import Table
 from driveward._store.database import open_store, reading, revision
 from driveward._store.snapshot.fleet import read_fleet
-from driveward._store.tables import alerts, arrays, checkpoints, forecasts
+from driveward._store.tables import alerts, arrays, checkpoints, forecasts, host_faults
 from driveward._store.tables.forecasts import TrackRecord
+from driveward._store.tables.host_faults import Fault
 from driveward._text import Texts
 
 CORE = ""
@@ -89,6 +92,7 @@ class _Inputs(NamedTuple):
     fleet: list[DriveStatus]
     names: dict[int, str]
     arrays: list[WatchedArray]
+    host_faults: list[Fault]
     checkpoints: dict[str, str]
     track_record: TrackRecord | None
     foretold: set[int]
@@ -153,7 +157,11 @@ def _publish(
     now: float,
 ) -> Round:
     figures = results.figures
-    raised = {CORE: list(fleet_alerts(stored.fleet, stored.arrays, now)), **results.alerts}
+    own = [
+        *fleet_alerts(stored.fleet, stored.arrays, now),
+        *starmap(host_failing, stored.host_faults),
+    ]
+    raised = {CORE: own, **results.alerts}
     drives = drive_table(stored.fleet, stored.arrays, figures, results.reasons, results.notes)
     # Nothing is forgotten for want of an estimator, or while a drive is away.
     dates, risks = drives.columns["replace_by"], drives.columns["failure_probability_30d"]
@@ -166,7 +174,7 @@ def _publish(
         kept=None,
         revision=stored.revision,
         yet_to_run=request.yet_to_run,
-        report_error=_save_report(request.report_dir, now, stored, results, drives),
+        report_error=_save_report(request, now, stored, results, drives),
         metrics=_render(stored, results, drives if request.config.drive_series != "all" else None),
         checkpoints=results.checkpoints,
         new_dates={drive.id: date for drive, date, _ in advised if date != drive.last_advised},
@@ -211,6 +219,7 @@ def _read(
             fleet=fleet,
             names={drive.id: drive.name for drive in fleet},
             arrays=layouts,
+            host_faults=host_faults.read_all(db),
             checkpoints={name: checkpoints.read(db, name) for name in estimators},
             track_record=forecasts.track_record(db),
             foretold=forecasts.still_open(db, now),
@@ -227,7 +236,7 @@ def _is_put_away(watched: WatchedArray, expected: Expectations) -> bool:
 
 
 def _save_report(
-    folder: Path, now: float, stored: _Inputs, results: RoundResults, drives: Table
+    request: Request, now: float, stored: _Inputs, results: RoundResults, drives: Table
 ) -> str:
     """Returns the error, if any. The metrics and the alerts do without the report."""
     summary = Summary(
@@ -244,8 +253,11 @@ def _save_report(
         results.figures,
         simulated=summary.simulated > 0,
     )
+    hosts = host_table(drives, stored.arrays, stored.host_faults, now)
+    if set(hosts.columns.get("host", ())) - {request.config.host}:
+        own["hosts"] = hosts
     try:
-        save_report(folder, summary, {"drives": drives, **own, **results.tables})
+        save_report(request.report_dir, summary, {"drives": drives, **own, **results.tables})
     except StoreError as error:
         return str(error)
     return ""

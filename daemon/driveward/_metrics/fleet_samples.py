@@ -7,7 +7,7 @@ from typing import cast
 from driveward._durations import HOUR
 from driveward._metrics.samples import Block, Labels, Samples, from_rows
 from driveward._model import core_metrics as core
-from driveward._model.arrays import WatchedArray, member_rows
+from driveward._model.arrays import Array, WatchedArray, member_rows
 from driveward._model.counters import COUNTER_METRICS
 from driveward._model.findings import Metric
 from driveward._model.observations import DriveState
@@ -29,6 +29,7 @@ def drive_samples(fleet: Sequence[DriveStatus]) -> Samples:
         core.DRIVE_STATE: [Block(ones, [names, column(fleet, "state")])],
         core.DRIVE_SIMULATED: [Block(ones, [names]).only(column(fleet, "simulated"))],
         core.DRIVE_WEAK_IDENTITY: [Block(ones, [names]).only(column(fleet, "weak_identity"))],
+        core.DRIVE_CAPACITY: _known(names, column(fleet, "capacity_bytes")),
         core.DRIVE_READ_AT: _known(names, column(fleet, "read_at")),
         core.DRIVE_HEALTH_PASSED: _known(current_names, column(current, "health_passed")),
         core.DRIVE_AGE: _known(current_names, ages),
@@ -71,6 +72,9 @@ def _events(fleet: Sequence[DriveStatus]) -> Samples:
         core.DRIVE_INCIDENTS: from_rows(
             {(d.name, kind): count.total for d in fleet for kind, count in d.incidents.items()}
         ),
+        core.DRIVE_LAST_INCIDENT: from_rows(
+            {(d.name, kind): count.last_at for d in fleet for kind, count in d.incidents.items()}
+        ),
     }
 
 
@@ -100,7 +104,9 @@ def array_samples(arrays: Iterable[WatchedArray], names: Mapping[int, str]) -> S
         samples[core.ARRAY_STATE][name, array.state.value] = 1
         if watched.stopped_from:
             samples[core.ARRAY_STOPPED][name, watched.stopped_from.value] = 1
-        for metric, more, value in _errors(watched):
+        if array.note:
+            samples[core.ARRAY_NOTE][name, array.note] = 1
+        for metric, more, value in (*_errors(watched), *_layout(array)):
             samples[metric][name, *more] = value
         if array.redundancy_left is None:
             continue
@@ -112,6 +118,24 @@ def array_samples(arrays: Iterable[WatchedArray], names: Mapping[int, str]) -> S
             labels = (member[label] for label in core.ARRAY_MEMBER.labels[1:])
             samples[core.ARRAY_MEMBER][name, *labels] = 1
     return {metric: from_rows(rows) for metric, rows in samples.items()}
+
+
+def _layout(array: Array) -> Iterator[tuple[Metric, Labels, float]]:
+    """With the members, it is all that a hub needs to put the array together again."""
+    for stripe in array.stripes if array.redundancy_left is not None else ():
+        yield core.ARRAY_STRIPE, (stripe.name, stripe.level, str(stripe.vital).lower()), 1
+        places = {
+            "all": stripe.width,
+            "parity": stripe.parity,
+            "lost": stripe.lost,
+            "reserved": stripe.reserved,
+            "to_serve": stripe.places_to_serve,
+        }
+        yield from ((core.ARRAY_PLACES, (stripe.name, key), n) for key, n in places.items() if n)
+        if stripe.placement_groups:
+            yield core.ARRAY_PLACEMENT_GROUPS, (stripe.name,), stripe.placement_groups
+        for member in (member for member in stripe.members if member.domain):
+            yield core.ARRAY_MEMBER_DOMAIN, (member.name, member.host, member.domain), 1
 
 
 def _errors(watched: WatchedArray) -> Iterator[tuple[Metric, Labels, float]]:

@@ -23,6 +23,7 @@ DRIVE_AGE = Metric(
     "Power-on age, checked against the clock. Absent where the drive gives no believable one.",
     ("drive",),
 )
+DRIVE_CAPACITY = Metric("driveward_drive_capacity_bytes", "Its size, where known.", ("drive",))
 DRIVE_READ_AT = Metric(
     "driveward_drive_last_reading_timestamp_seconds", "When the drive last answered.", ("drive",)
 )
@@ -65,6 +66,11 @@ DRIVE_INCIDENTS = Metric(
     "timeout or dropout.",
     ("drive", "error"),
 )
+DRIVE_LAST_INCIDENT = Metric(
+    "driveward_drive_last_kernel_error_timestamp_seconds",
+    "When the last of those complaints was made.",
+    ("drive", "error"),
+)
 
 ARRAY_INFO = Metric(
     "driveward_array_info", "What an array is; always 1.", ("array", "host", "kind", "level")
@@ -89,6 +95,32 @@ ARRAY_MEMBER = Metric(
     "A member, with its drive and slot where known: active, rebuilding, failed, absent or spare; "
     "always 1.",
     ("array", "stripe", "member", "drive", "slot", "state"),
+)
+ARRAY_MEMBER_DOMAIN = Metric(
+    "driveward_array_member_domain_info",
+    "The host and the failure domain of a member of a cluster's pool; always 1.",
+    ("array", "member", "host", "domain"),
+)
+ARRAY_STRIPE = Metric(
+    "driveward_array_stripe_info",
+    "Members that guard each other. A log or a cache is not vital to the data; always 1.",
+    ("array", "stripe", "level", "vital"),
+)
+ARRAY_PLACES = Metric(
+    "driveward_array_stripe_places",
+    "A stripe's places: all, parity (how many it can lose in all), lost, reserved (never filled), "
+    "or needed to_serve its data. Absent where there are none.",
+    ("array", "stripe", "places"),
+)
+ARRAY_PLACEMENT_GROUPS = Metric(
+    "driveward_array_stripe_placement_groups",
+    "How many stripes of that shape a cluster's pool has.",
+    ("array", "stripe"),
+)
+ARRAY_NOTE = Metric(
+    "driveward_array_note_info",
+    "Why it is in a state that its members do not show; always 1.",
+    ("array", "note"),
 )
 ARRAY_STOPPED = Metric(
     "driveward_array_stopped_info",
@@ -165,6 +197,7 @@ CORE_METRICS = (
     DRIVE_STATE,
     DRIVE_HEALTH_PASSED,
     DRIVE_AGE,
+    DRIVE_CAPACITY,
     DRIVE_READ_AT,
     DRIVE_WEAK_IDENTITY,
     DRIVE_SIMULATED,
@@ -175,6 +208,7 @@ CORE_METRICS = (
     DRIVE_EVENT,
     DRIVE_FAILURE_AGE,
     DRIVE_INCIDENTS,
+    DRIVE_LAST_INCIDENT,
     *COUNTER_METRICS.values(),
     ARRAY_INFO,
     ARRAY_STATE,
@@ -182,6 +216,11 @@ CORE_METRICS = (
     ARRAY_SPARES,
     ARRAY_PROGRESS,
     ARRAY_MEMBER,
+    ARRAY_MEMBER_DOMAIN,
+    ARRAY_STRIPE,
+    ARRAY_PLACES,
+    ARRAY_PLACEMENT_GROUPS,
+    ARRAY_NOTE,
     ARRAY_STOPPED,
     ARRAY_DATA_ERRORS,
     ARRAY_MEMBER_ERRORS,

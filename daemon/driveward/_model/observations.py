@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
-from driveward._model.arrays import Array
+from driveward._model.arrays import Array, ArrayState
 from driveward._text import make_printable, printable
 
 
@@ -189,13 +189,52 @@ class Incident:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Relayed:
-    """The times of the events that stand on a drive's own host. One that is None does not."""
+    """The times of the events that stand on a drive's own host. One that is None does not.
+
+    The rest is as that host has it. `kernel_errors` has each kind's total, and the time of the
+    last if that is known.
+    """
 
     drive: Drive
     failed_at: float | None = None
     failure_age_hours: float | None = None
     replaced_at: float | None = None
     acknowledged_at: float | None = None
+    label: str = ""
+    warranty_until: float | None = None
+    removable: bool = False
+    concern: str = ""
+    kernel_errors: Mapping[str, tuple[int, float | None]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        make_printable(self, "label", "concern")
+
+
+class RelayedArray(NamedTuple):
+    """The fields are those of a `WatchedArray` on the array's own host."""
+
+    array: Array
+    stopped_from: ArrayState | None = None
+    erred_at: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RelayedHost:
+    """All arrays of another driveward, and the parts of it that are `failing`.
+
+    `silences` has the end of each, by the alert's name and subject.
+    """
+
+    name: str
+    arrays: tuple[RelayedArray, ...] = ()
+    failing: tuple[str, ...] = ()
+    silences: Mapping[tuple[str, str], float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        make_printable(self, "name")
+        object.__setattr__(self, "failing", tuple(map(printable, self.failing)))
+        if not self.name or any(each.array.host != self.name for each in self.arrays):
+            raise ValueError("a relayed host needs a name, which its arrays have as their host")
 
 
 @dataclass(frozen=True, slots=True)
@@ -207,7 +246,7 @@ class Checkpoint:
 
 Poll: TypeAlias = Reading | NoReading
 Record: TypeAlias = Lifetime | PastReading
-Observation: TypeAlias = Poll | Record | Array | Incident | Relayed | Checkpoint
+Observation: TypeAlias = Poll | Record | Array | Incident | Relayed | RelayedHost | Checkpoint
 
 
 def _finite(number: float) -> float:

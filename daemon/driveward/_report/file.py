@@ -34,7 +34,8 @@ _SCHEMA = """
     PRAGMA temp_store = MEMORY;
     CREATE TABLE summary (json TEXT NOT NULL);
     CREATE TABLE runs (name TEXT PRIMARY KEY, keys TEXT, start INTEGER, stop INTEGER);
-    CREATE TABLE entries (id INTEGER PRIMARY KEY, name TEXT, state TEXT, words TEXT, body INTEGER);
+    CREATE TABLE entries (
+        id INTEGER PRIMARY KEY, name TEXT, state TEXT, host TEXT, words TEXT, body INTEGER);
     CREATE TABLE bodies (id INTEGER PRIMARY KEY, json BLOB);
 """
 
@@ -57,11 +58,12 @@ class Summary:
 
 @dataclass(frozen=True, kw_only=True)
 class Query:
-    """The rows that have all the words of `search`, and this `name` and `state` if given."""
+    """The rows that have all the words of `search`, and each of these values that is given."""
 
     search: str = ""
     name: str | None = None
     state: str | None = None
+    host: str | None = None
     offset: int = 0
     limit: int | None = None
 
@@ -164,14 +166,16 @@ def _add(db: sqlite3.Connection, name: str, table: Table, start: int) -> int:
         return stop
 
     def texts(key: str) -> Iterator[str]:
-        return (value if isinstance(value, str) else "" for value in columns[key])
+        values = columns.get(key) or repeat("")
+        return (value if isinstance(value, str) else "" for value in values)
 
     words = map(" ".join, zip(*map(texts, table.searched), strict=True))
     names = map(str, next(iter(columns.values())))
-    states = texts("state") if "state" in columns else repeat("")
-    entries = list(zip(names, states, map(str.casefold, words), count(start)))
+    entries = list(
+        zip(names, texts("state"), texts("host"), map(str.casefold, words), count(start))
+    )
     listed = list(map(entries.__getitem__, table.order))
-    insert(db, "entries", ("name", "state", "words", "body"), listed)
+    insert(db, "entries", ("name", "state", "host", "words", "body"), listed)
     bodies = map(partial(to_json, inf_nan_mode="null"), zip(*columns.values(), strict=True))
     db.executemany("INSERT INTO bodies VALUES (?, ?)", enumerate(bodies, start))
     return stop
@@ -181,6 +185,7 @@ def _filters(query: Query) -> tuple[str, list[str]]:
     wanted = [
         ("name = ?", query.name),
         ("state = ?", query.state),
+        ("host = ?", query.host),
         *(("instr(words, ?)", word) for word in query.search.casefold().split()),
     ]
     given = [(test, value) for test, value in wanted if value is not None]

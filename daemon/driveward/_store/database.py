@@ -2,11 +2,13 @@
 
 import os
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import chain
 from pathlib import Path
 from sqlite3 import Connection
+from typing import TypeVar
 
 from driveward._errors import DamagedStoreError, ForeignStoreError, StoreError
 from driveward._store import schema
@@ -18,7 +20,12 @@ _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _UNEXPLAINED = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR)
 _LEAST_FREE_BYTES = 2**20
 
-_writers: set[Connection] = set()
+_TURN_SECONDS, _RETRY_SECONDS = 0.4, 0.005
+
+_writers: dict[Connection, float] = {}
+"""Those of this process that hold the lock, and since when."""
+
+T = TypeVar("T")
 
 
 @contextmanager
@@ -69,13 +76,26 @@ def writing(db: Connection) -> Iterator[None]:
 @contextmanager
 def writing_quietly(db: Connection) -> Iterator[None]:
     """All or nothing, for what is no news to the estimators."""
-    _wait_for_lock(db)
-    _writers.add(db)
+    _begin(db)
     try:
         with db:
             yield
     finally:
-        _writers.discard(db)
+        _writers.pop(db, None)
+
+
+def in_turns(db: Connection, items: Sequence[T], size: int = 1000) -> Iterator[Sequence[T]]:
+    """In batches. Between two, a write that has grown long commits, and lets other writers in.
+
+    So that write is no longer all or nothing, and what it has read may change meanwhile.
+    """
+    for first in range(0, len(items), size):
+        if first and db in _writers and time.monotonic() - _writers[db] > _TURN_SECONDS:
+            db.commit()
+            del _writers[db]
+            time.sleep(3 * _RETRY_SECONDS)
+            _begin(db)
+        yield items[first : first + size]
 
 
 @contextmanager
@@ -109,17 +129,24 @@ def revision(db: Connection) -> int:
     return int(db.execute("SELECT revision FROM meta").fetchone()[0])
 
 
-def _wait_for_lock(db: Connection) -> None:
-    """Our own writes are waited out, since a large hub's poll takes minutes to store."""
-    while True:
-        behind_our_own = bool(_writers)
-        try:
-            db.execute("BEGIN IMMEDIATE")
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or not (behind_our_own or _writers):
-                raise
-        else:
-            return
+def _begin(db: Connection) -> None:
+    """SQLite's own waiting backs off so far that it would miss the gaps between two turns."""
+    assert not db.in_transaction
+    since = time.monotonic()
+    db.execute("PRAGMA busy_timeout = 0")
+    try:
+        while not db.in_transaction:
+            since = time.monotonic() if _writers else since  # Our own are waited out.
+            try:
+                db.execute("BEGIN IMMEDIATE")
+            except sqlite3.OperationalError as error:
+                is_busy = error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
+                if not is_busy or time.monotonic() - since > _BUSY_SECONDS:
+                    raise
+                time.sleep(_RETRY_SECONDS)
+    finally:
+        db.execute(f"PRAGMA busy_timeout = {_BUSY_SECONDS * 1000:.0f}")
+    _writers[db] = time.monotonic()
 
 
 def _prepare(state_dir: Path, *, create: bool) -> None:
@@ -183,6 +210,8 @@ def insert(
     table: str,
     columns: Sequence[str],
     rows: Sequence[Sequence[object]],
+    *,
+    replacing: bool = False,
     **constants: str | int,
 ) -> None:
     """Many to a statement, which takes half the time of `executemany`.
@@ -196,7 +225,7 @@ def insert(
     for first in range(0, len(rows), step):
         some = rows[first : first + step]
         db.execute(
-            f"""INSERT OR FAIL INTO {table} ({names})
+            f"""INSERT OR {"REPLACE" if replacing else "FAIL"} INTO {table} ({names})
                 SELECT {"?, " * len(constants)} * FROM (VALUES {", ".join([slots] * len(some))})""",
             [*constants.values(), *chain.from_iterable(some)],
         )

@@ -4,6 +4,8 @@ A released migration is never edited: a change is a new entry. SQL stays within 
 Times are Unix seconds and ages are power-on hours.
 """
 
+from collections.abc import Sequence
+
 APPLICATION_ID = int.from_bytes(b"drvw")
 
 _VERSION_1 = (
@@ -195,4 +197,21 @@ _VERSION_4 = (
     "CREATE INDEX alerts_by_subject ON alerts (subject)",
 )
 
-MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4)
+_VERSION_5 = (
+    "CREATE INDEX watched_by_host ON watched (host)",
+    "CREATE INDEX repairs_by_array ON repairs (host, array)",
+    """CREATE TABLE relayed_facts (  -- on a hub, what only the drive's own host can know
+        drive INTEGER PRIMARY KEY REFERENCES drives ON DELETE CASCADE,
+        label TEXT NOT NULL,
+        warranty_until REAL,
+        removable INTEGER NOT NULL,
+        concern TEXT NOT NULL
+    )""",
+    """CREATE TABLE host_faults (  -- on a hub, the parts of another host's daemon that fail
+        host TEXT NOT NULL,
+        part TEXT NOT NULL,
+        PRIMARY KEY (host, part)
+    ) WITHOUT ROWID""",
+)
+
+MIGRATIONS: Sequence[Sequence[str]] = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4, _VERSION_5)

@@ -45,6 +45,7 @@ class Site(Protocol):
 
 _USUAL_ROWS, _MOST_ROWS = 100, 1000
 _LONGEST_SEARCH = 200
+_BY_HOST = ("drives", "arrays", "alerts", "replacements")
 _THREADS, _MOST_WAITING = 2, 64
 
 
@@ -129,6 +130,7 @@ class Api:
                 now=now,
                 search=query.search,
                 subject=query.name,
+                host=query.host,
                 offset=query.offset,
                 limit=query.limit or -1,
             )
@@ -169,7 +171,8 @@ def _head(report: Report, query: Query, total: int) -> dict[str, object]:
 
 
 def _query(request: Request, table: str) -> Query:
-    known = ["search", "name", "offset", "limit", *(["state"] if table == "drives" else [])]
+    known = ["search", "name", "offset", "limit"]
+    known += ["state"] * (table == "drives") + ["host"] * (table in _BY_HOST)
     given = _parameters(request, known)
     search, state = given.get("search", ""), given.get("state")
     if len(search) > _LONGEST_SEARCH:
@@ -180,6 +183,7 @@ def _query(request: Request, table: str) -> Query:
         search=search,
         name=given.get("name"),
         state=state,
+        host=given.get("host"),
         offset=_whole_number("offset", given.get("offset", "0"), 0, 10**9),
         limit=_whole_number("limit", given.get("limit", str(_USUAL_ROWS)), 1, _MOST_ROWS),
     )

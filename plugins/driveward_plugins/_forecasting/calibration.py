@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from driveward_plugins._forecasting.forecaster import Forecaster
+from driveward_plugins._forecasting.hub_rates import HubCurve
 from driveward_plugins._forecasting.record import Record
 from driveward_plugins._time import DAY_HOURS
 from driveward_reliability._columns import Floats
@@ -17,7 +18,7 @@ def calibrate(forecaster: Forecaster, record: Record) -> Forecaster:
     """The two parts of the hazard are tuned apart: for all hard drives or SSDs, then by model.
 
     Each of those steps has half of the variance that was seen between models, so the shipped
-    model weighs as much as `2/spread²` failures in it.
+    model weighs as much as `2/spread²` failures in it. A hub's curve comes with its own tuning.
     """
     counts = _seen_and_foretold(replace(forecaster, tuning={}), record)
     weight = 2 / np.square(forecaster.condition.spreads)
@@ -28,6 +29,7 @@ def calibrate(forecaster: Forecaster, record: Record) -> Forecaster:
         for model, (seen, foretold) in alike.items():
             clean, sick = (seen + weight) / (foretold + weight * all_foretold / all_seen)
             tuning[model] = (float(clean), float(sick))
+    tuning |= {m: c.tuning for m, c in forecaster.curves.items() if isinstance(c, HubCurve)}
     return replace(forecaster, tuning=tuning)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from driveward_plugins import _wording as wording
+from driveward_plugins._forecasting.hub_rates import HubCurve
 from driveward_plugins._forecasting.signs import SOURCES, SignHistory, View
 from driveward_plugins._wording import amount, noun_of
 from driveward_reliability._columns import Floats
@@ -58,6 +59,8 @@ def describe_basis(curve: LifeCurve) -> str:
     years = curve.exposure_hours / HOURS_A_YEAR
     failures = wording.count(curve.failures, "failure")
     record = f"{failures} in {years:,.{0 if years >= 10 else 1}f} drive-years"
+    if isinstance(curve, HubCurve):
+        record += f", by the hub on {wording.date(curve.fitted_at)}"
     return {
         "fleet": f"the fleet's own record of this model ({record})",
         "blended": f"the fleet's own record of this model ({record}), blended with a prior rate",

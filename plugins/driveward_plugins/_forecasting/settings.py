@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from driveward.plugin import DriveKind, Duration, EstimatorSettings
+from driveward.plugin import DriveKind, Duration, EstimatorSettings, SecretFile
 from driveward_plugins._forecasting.reference import flash_prior, hard_drive_prior, stated_prior
 from driveward_plugins._settings import Section, check_names
 from driveward_reliability.lifetime.prior import Prior
@@ -16,6 +16,7 @@ _USUAL_SSD_PERCENT = 1.0
 
 class LifetimeSettings(EstimatorSettings):
     ssd_annual_failure_percent: float = Field(_USUAL_SSD_PERCENT, ge=0.01, le=100)
+    hub_rates_file: SecretFile | None = None
 
     def prior(self, model: str, kind: DriveKind, year: float | None = None) -> Prior:
         """An operator who states a rate for SSDs means it for those with a reference too."""

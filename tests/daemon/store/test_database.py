@@ -10,6 +10,7 @@ from driveward._errors import StoreError
 from driveward._store import database, schema
 from driveward._store.database import FILE_NAME, open_store, writing
 from driveward._store.tables import checkpoints, conditions, readings
+from driveward.plugin import Checkpoint
 from support.store import DAY, HOUR, START, Bench, life, reading
 
 
@@ -106,7 +107,7 @@ def test_thinning_keeps_the_first_value_the_last_week_and_one_value_a_day_or_mon
 def test_the_rows_of_a_counter_that_flickers_are_thinned_to_one_a_week(bench):
     bench.poll(reading("A"))
     for hour in range(3000):
-        conditions.add(bench.db, 1, hour, conditions.encode({"pending_sectors": hour % 2}))
+        conditions.add_each(bench.db, [(1, hour, conditions.encode({"pending_sectors": hour % 2}))])
     readings.thin(bench.db, bench.now)
     kept = bench.snapshot.conditions.age_hours.tolist()
     assert kept == [*range(0, 2000, 168), *range(2000, 3000)]
@@ -149,3 +150,20 @@ def test_a_long_write_is_waited_out_if_it_is_our_own_and_is_a_fault_if_not(tmp_p
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_after_a_kill_the_store_opens_and_no_acknowledged_event_is_lost_or_doubled(work):
     assert crashes.trial(work, kills=3) == []
+
+
+def test_a_long_poll_lets_another_writer_in_and_keeps_its_checkpoint_for_last(
+    tmp_path, monkeypatch
+):
+    def in_the_gap(seconds):
+        with open_store(tmp_path) as other, writing(other):
+            watched = other.execute("SELECT count(*) FROM watched").fetchone()[0]
+            gaps.append((watched, checkpoints.read(other, "test")))
+
+    gaps = []
+    monkeypatch.setattr(database, "_TURN_SECONDS", 0.0)
+    monkeypatch.setattr(database.time, "sleep", in_the_gap)
+    with open_store(tmp_path) as db:
+        Bench(db).poll(*(reading(f"S{n}", f"/dev/{n}") for n in range(2500)), Checkpoint("done"))
+        assert gaps[-2:] == [(1000, ""), (2000, "")]
+        assert (len(Bench(db).fleet), checkpoints.read(db, "test")) == (2500, "done")

@@ -1,12 +1,13 @@
 """Turning a collector's round of arrays into their states, ties, errors and repairs."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from itertools import chain
 from sqlite3 import Connection
 
 from driveward._durations import DAY, HOUR
 from driveward._model.arrays import Array, ArrayState, MemberState, Stripe
+from driveward._store.database import in_turns
 from driveward._store.tables import array_errors, arrays, repairs, watched
 from driveward._store.tables.arrays import Sighting
 from driveward._store.tables.repairs import Tie
@@ -17,6 +18,7 @@ _FORGOTTEN_AFTER = 7 * DAY
 _REFRESH = HOUR
 _LONGEST_SILENCE = 3 * HOUR
 _START_UP = 600.0  # Collectors begin in any order.
+_HOSTS_AT_ONCE = 20
 _OUT = (MemberState.FAILED, MemberState.ABSENT)
 _UNSEEN = (ArrayState.UNREADABLE, ArrayState.INACTIVE)
 
@@ -29,29 +31,45 @@ def record_layouts(
     now: float,
     problem: str = "",
     simulated: bool = False,
+    heard: Container[str] = (),
+    relayed: Collection[str] = (),
 ) -> None:
-    """With a `problem`, the round was cut short, and an array's absence from it proves nothing."""
-    stored, links = arrays.load_all(db), cache(lambda host: Links(db, host))
-    present = {(array.host, array.name): array for array in layouts}
-    gone = [s for key, s in stored.items() if key not in present and s.collector == collector]
-    for key, array in present.items():
-        before = stored.get(key) or _renamed(db, array, gone)
-        if before and array.declared in _UNSEEN and before.has_run and not array.container:
-            _mark(db, before, array.declared, array.note)
-            continue
-        seen = Sighting(array, collector, simulated, now, ties={}, filled={})
-        seen = _follow(db, before, seen, links(array.host))
-        is_fresh = before and 0 <= now - before.seen_at < _REFRESH
-        if not (before and is_fresh and seen._replace(seen_at=before.seen_at) == before):
-            arrays.save(db, seen)
-    for seen in gone:
-        _not_seen(db, seen, problem, now)
+    """With a `problem`, the round was cut short, and an array's absence from it proves nothing.
+
+    Nor does it on another host of which nothing was `heard`. The arrays of the hosts that are
+    `relayed` are left alone.
+    """
+    by_host: dict[str, dict[str, Array]] = {
+        host: {} for host in arrays.hosts_of(db, collector).difference(relayed)
+    }
+    for array in layouts:
+        by_host.setdefault(array.host, {})[array.name] = array
+    for host in chain.from_iterable(in_turns(db, list(by_host), _HOSTS_AT_ONCE)):
+        stored, present = arrays.load_all(db, host=host), by_host[host]
+        own = (seen for seen in stored.values() if seen.collector == collector)
+        gone, links = [seen for seen in own if seen.array.name not in present], Links(db, host)
+        for name, array in present.items():
+            seen = Sighting(array, collector, simulated, now, ties={}, filled={})
+            _seen(db, stored.get((host, name)) or _renamed(db, array, gone), seen, links)
+        dark = "its host is not reporting" if host and not present and host not in heard else ""
+        for seen in gone:
+            _not_seen(db, seen, problem or dark, now)
 
 
 def record_unwatched_arrays(db: Connection, collectors: Collection[str], now: float) -> None:
-    for seen in arrays.load_all(db).values():
-        if seen.collector not in collectors:
-            _not_seen(db, seen, f"the {seen.collector} collector is not running", now)
+    for gone in arrays.collectors(db).difference(collectors):
+        record_layouts(db, gone, [], now=now, problem=f"the {gone} collector is not running")
+
+
+def _seen(db: Connection, before: Sighting | None, seen: Sighting, links: Links) -> None:
+    array = seen.array
+    if before and array.declared in _UNSEEN and before.has_run and not array.container:
+        _mark(db, before, array.declared, array.note)
+        return
+    seen = _follow(db, before, seen, links)
+    is_fresh = before and 0 <= seen.seen_at - before.seen_at < _REFRESH
+    if not (before and is_fresh and seen._replace(seen_at=before.seen_at) == before):
+        arrays.save(db, seen)
 
 
 def _renamed(db: Connection, array: Array, gone: list[Sighting]) -> Sighting | None:

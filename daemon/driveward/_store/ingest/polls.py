@@ -1,25 +1,27 @@
 """Turning a collector's round of polls into states, service and events."""
 
 import logging
+import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from sqlite3 import Connection
 
 from driveward._durations import DAY, HOUR, format_duration
 from driveward._model.counters import AGE_BEFORE_RESET, ARRAY_COUNTERS
-from driveward._model.life_cycle import NO_EXPECTATIONS, Expectations
 from driveward._model.observations import DriveState, NoReading, Poll, Reading
 from driveward._model.status import Event, EventKind, Witness
-from driveward._store.ingest.identity import identify
-from driveward._store.ingest.swaps import notice_swaps
+from driveward._store.database import in_turns
+from driveward._store.ingest.identity import identify, most_telling
 from driveward._store.tables import (
     conditions,
-    drives,
     events,
     readings,
     smart_tables,
     spans,
     watched,
 )
+from driveward._store.tables.conditions import Condition
+from driveward._store.tables.spans import Service
 from driveward._store.tables.watched import Watch
 
 log = logging.getLogger("driveward")
@@ -29,6 +31,8 @@ log = logging.getLogger("driveward")
 _LONGEST_SILENCE = 31 * DAY
 _SAME_AGE_HOURS = 48
 _ENDS = (EventKind.FAILURE, EventKind.REPLACEMENT)
+_TROUBLED = (DriveState.UNREADABLE, DriveState.MISSING)
+_ARRAY_COUNTERS = frozenset(ARRAY_COUNTERS.values())
 
 
 def record_polls(
@@ -39,63 +43,106 @@ def record_polls(
     now: float,
     problem: str = "",
     simulated: bool = False,
-    expected: Expectations = NO_EXPECTATIONS,
+    longest_sleep: float = math.inf,
 ) -> None:
     """With a `problem`, the round was cut short, and a drive's absence from it proves nothing."""
-    watches = watched.load_all(db) if polls else watched.load_all(db, collector=collector)
-    found = identify(db, polls, watches, now=now, simulated=simulated)
-    for drive, its_polls in found.items():
-        before = watches.get(drive) or Watch(drive=drive, collector=collector, watched_since=now)
-        after = _seen(db, before._replace(collector=collector), its_polls, now)
-        _save(db, before, _unless_overslept(after, now, expected.longest_sleep))
+    found = identify(db, polls, now=now, simulated=simulated)
+    for batch in in_turns(db, list(found)):
+        watches, eventful, news = watched.load_many(db, batch), events.among(db, batch), _News()
+        for drive in batch:
+            before = watches.get(drive) or Watch(drive, collector, watched_since=now)
+            after = _seen(db, before, found[drive], collector, now, news)
+            is_in_question = drive in eventful or after.health_passed is False
+            if is_in_question and isinstance(most_telling(found[drive]), Reading):
+                _weigh_verdict(db, before, after, now)
+            if after.presence is DriveState.ASLEEP:
+                after = _unless_overslept(after, now, longest_sleep)
+            news.watches.append((before, after))
+        news.store(db, now)
+
     heard = {"", *(poll.host for poll in polls)}
-    for watch in watches.values():
-        if watch.collector == collector and watch.drive not in found:
+    for batch in in_turns(db, [d for d in watched.present(db, collector) if d not in found]):
+        for watch in watched.load_many(db, batch).values():
             dark = "" if watch.host in heard else "its host is not reporting"
             _not_seen(db, watch, problem or dark)
-    if polls:
-        notice_swaps(db, expected, now)
 
 
 def record_unwatched(db: Connection, collectors: Collection[str]) -> None:
     """Drives must not keep their last state once their collector is no longer among these."""
     for (gone,) in db.execute("SELECT DISTINCT collector FROM watched").fetchall():
-        if gone not in collectors:
-            for watch in watched.load_all(db, collector=gone).values():
+        for batch in in_turns(db, [] if gone in collectors else watched.present(db, gone)):
+            for watch in watched.load_many(db, batch).values():
                 _not_seen(db, watch, f"the {gone} collector is not running")
 
 
-def _seen(db: Connection, before: Watch, polls: Sequence[Poll], now: float) -> Watch:
-    best = min(polls, key=_rank)
+@dataclass
+class _News:
+    """The rows for a batch of drives, which are written together in a fraction of the time."""
+
+    watches: list[tuple[Watch, Watch]] = field(default_factory=list)
+    counters: list[tuple[int, str, float]] = field(default_factory=list)
+    conditions: list[Condition] = field(default_factory=list)
+    service: list[Service] = field(default_factory=list)
+
+    def store(self, db: Connection, now: float) -> None:
+        readings.add_changes(db, now, self.counters)
+        conditions.add_each(db, self.conditions)
+        spans.extend_all(db, self.service)
+        _save(db, self.watches)
+
+
+def _seen(
+    db: Connection, before: Watch, polls: Sequence[Poll], collector: str, now: float, news: _News
+) -> Watch:
+    best, drive = most_telling(polls), before.drive
     paths = {poll.device: poll.location for poll in (best, *polls)}
     # A controller's slot comes from the drive's array, and holds while the drive stays put.
-    slot = best.slot or before.slot * before.was_at(best)
-    watch = before._replace(host=best.host, paths=paths, slot=slot)
-    if best.drive:
-        drives.describe(db, watch.drive, best.drive)
+    slot = best.slot or (before.slot and before.slot * before.was_at(best))
     if isinstance(best, NoReading):
         presence = DriveState.ASLEEP if best.asleep else DriveState.UNREADABLE
-        return watch._replace(presence=presence, problem=best.reason)
+        placed = before._replace(collector=collector, host=best.host, paths=paths, slot=slot)
+        return placed._replace(presence=presence, problem=best.reason)
 
-    if (hidden := best.counters.get(AGE_BEFORE_RESET)) and AGE_BEFORE_RESET not in before.counters:
+    counters, known = best.counters, before.counters
+    if (hidden := counters.get(AGE_BEFORE_RESET)) and AGE_BEFORE_RESET not in known:
         before = _made_older(db, before, hidden / HOUR)
-        watch = before._replace(host=best.host, paths=paths, slot=slot)
-    watch = watch.past_clock_step(best, now).aged(best.power_on_hours, now)
-    watch = watch._replace(
-        presence=DriveState.ASLEEP if best.asleep else DriveState.ACTIVE,
-        problem="",
-        read_at=now,
-        health_passed=best.health_passed,
-        reasons=best.reasons,
-        counters=_with_array_errors(best.counters, before.counters),
+    watch = Watch(
+        drive,
+        collector,
+        before.watched_since,
+        best.host,
+        paths,
+        DriveState.ASLEEP if best.asleep else DriveState.ACTIVE,
+        "",
+        now,
+        *before.past_clock_step(best, now).ages(best.power_on_hours, now),
+        slot,
+        best.health_passed,
+        best.reasons,
+        _with_array_errors(counters, known),
     )
-    readings.add(db, watch.drive, now, best.counters)
-    smart_tables.record(db, watch.drive, best, now)
-    if watch.age_hours is not None:
-        conditions.add(db, watch.drive, watch.age_hours, conditions.encode(best.counters))
-    _add_service(db, before, watch, now)
-    _weigh_verdict(db, before, watch, now)
+    _add_history(db, before, watch, best, now, news)
     return watch
+
+
+def _add_history(
+    db: Connection, before: Watch, after: Watch, reading: Reading, now: float, news: _News
+) -> None:
+    """What equals the last reading is not looked up, unless an import may have come between."""
+    drive, counters, known = after.drive, reading.counters, before.counters
+    is_recent = before.read_at is not None and 0 <= now - before.read_at <= DAY
+    changed = [(drive, name, value) for name, value in counters.items() if value != known.get(name)]
+    if is_recent:
+        news.counters += changed
+    else:
+        readings.add(db, drive, now, counters)
+    smart_tables.record(db, drive, reading, now)
+    if (age := after.age_hours) is None:
+        return
+    news.service.append((drive, _service_from(before, age, now), age))
+    is_same_day = is_recent and before.age_hours is not None and before.age_hours // 24 == age // 24
+    if not is_same_day or not conditions.are_same(counters, known):
+        news.conditions.append((drive, age, conditions.encode(counters)))
 
 
 def _made_older(db: Connection, watch: Watch, hours: float) -> Watch:
@@ -113,7 +160,7 @@ def _made_older(db: Connection, watch: Watch, hours: float) -> Watch:
 
 def _unless_overslept(watch: Watch, now: float, longest_sleep: float) -> Watch:
     unread_for = now - (watch.read_at or watch.watched_since)
-    if watch.presence is not DriveState.ASLEEP or unread_for <= longest_sleep:
+    if unread_for <= longest_sleep:
         return watch
     slept = f"it has been in standby at every poll for over {format_duration(longest_sleep)}"
     problem = f"{slept}; use it once, or set wake_after for its collector"
@@ -123,25 +170,16 @@ def _unless_overslept(watch: Watch, now: float, longest_sleep: float) -> Watch:
 def _with_array_errors(
     own: Mapping[str, float], before: Mapping[str, float]
 ) -> Mapping[str, float]:
-    kept = {name: before[name] for name in ARRAY_COUNTERS.values() if name in before}
-    return {**kept, **own} if kept else own
+    if _ARRAY_COUNTERS.isdisjoint(before):
+        return own
+    return {**{name: n for name, n in before.items() if name in _ARRAY_COUNTERS}, **own}
 
 
-def _rank(poll: Poll) -> int:
-    """Of several paths to a drive, the one with the most to say comes first."""
-    if isinstance(poll, Reading):
-        return {False: 0, True: 1, None: 2}[poll.health_passed]
-    return 3 if poll.asleep else 4
-
-
-def _add_service(db: Connection, before: Watch, after: Watch, now: float) -> None:
-    if after.age_hours is None:
-        return
-    entry = after.age_hours
-    if before.age_hours is not None and before.aged_at is not None:
-        unbroken = before.presence is DriveState.ASLEEP or now - before.aged_at <= _LONGEST_SILENCE
-        entry = min(entry, before.age_hours) if unbroken else entry
-    spans.add(db, after.drive, [(entry, after.age_hours)])
+def _service_from(before: Watch, age: float, now: float) -> float:
+    if before.age_hours is None or before.aged_at is None:
+        return age
+    unbroken = now - before.aged_at <= _LONGEST_SILENCE or before.presence is DriveState.ASLEEP
+    return min(age, before.age_hours) if unbroken else age
 
 
 def _weigh_verdict(db: Connection, before: Watch, after: Watch, now: float) -> None:
@@ -173,12 +211,10 @@ def _why_it_falls(event: Event, before: Watch, after: Watch) -> str:
 
 
 def _not_seen(db: Connection, watch: Watch, problem: str) -> None:
-    if watch.presence is DriveState.MISSING:
-        return
     if problem:
-        _save(db, watch, watch._replace(presence=DriveState.UNREADABLE, problem=problem))
+        _save(db, [(watch, watch._replace(presence=DriveState.UNREADABLE, problem=problem))])
     elif not _forget_unidentified(db, watch):
-        _save(db, watch, watch._replace(presence=DriveState.MISSING, problem=""))
+        _save(db, [(watch, watch._replace(presence=DriveState.MISSING, problem=""))])
 
 
 def _forget_unidentified(db: Connection, watch: Watch) -> bool:
@@ -192,12 +228,11 @@ def _forget_unidentified(db: Connection, watch: Watch) -> bool:
     return True
 
 
-def _save(db: Connection, before: Watch, after: Watch) -> None:
-    if after == before:
-        return
-    watched.save(db, after)
-    troubled = (DriveState.UNREADABLE, DriveState.MISSING)
-    if after.presence is not before.presence and after.presence in troubled:
-        name = db.execute("SELECT name FROM drives WHERE id = ?", [after.drive]).fetchone()[0]
-        cause = f": {after.problem}" if after.problem else ""
-        log.warning("%s at %s is %s%s", name, ", ".join(after.paths), after.presence, cause)
+def _save(db: Connection, changes: Sequence[tuple[Watch, Watch]]) -> None:
+    """Each is a watch before and after."""
+    watched.save_changes(db, changes)
+    for before, after in changes:
+        if after.presence is not before.presence and after.presence in _TROUBLED:
+            name = db.execute("SELECT name FROM drives WHERE id = ?", [after.drive]).fetchone()[0]
+            cause = f": {after.problem}" if after.problem else ""
+            log.warning("%s at %s is %s%s", name, ", ".join(after.paths), after.presence, cause)

@@ -1,29 +1,53 @@
-"""Keeping a hub's events the same as those on a drive's own host."""
+"""Keeping what a hub has on a drive the same as on the drive's own host."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
 from sqlite3 import Connection
 
 from driveward._model.counters import ACKNOWLEDGED_COUNTERS
 from driveward._model.observations import Relayed
 from driveward._model.status import Event, EventKind, Witness
-from driveward._store.tables import drives, events, spans, watched
+from driveward._store.database import in_turns
+from driveward._store.tables import drives, events, incidents, relayed_facts, spans, watched
+from driveward._store.tables.relayed_facts import Facts
+
+_KINDS = {
+    EventKind.FAILURE: "failed_at",
+    EventKind.REPLACEMENT: "replaced_at",
+    EventKind.ACKNOWLEDGEMENT: "acknowledged_at",
+}
+_TIMES, _FACTS = attrgetter(*_KINDS.values()), attrgetter(*Facts._fields)
+_NEWS = attrgetter(*_KINDS.values(), *Facts._fields, "kernel_errors")
 
 
 def record(db: Connection, relayed: Sequence[Relayed], now: float) -> None:
-    query = """SELECT serial FROM standing_events JOIN drives ON drives.id = drive
-               WHERE witness IN ('host', 'drive')"""
-    eventful = {row["serial"].upper() for row in db.execute(query)} if relayed else set()
-    for told in relayed:
-        times = {
-            EventKind.FAILURE: told.failed_at,
-            EventKind.REPLACEMENT: told.replaced_at,
-            EventKind.ACKNOWLEDGEMENT: told.acknowledged_at,
-        }
-        if any(times.values()) or told.drive.serial.upper() in eventful:
-            for row in drives.namesakes(db, told.drive)[:1]:
-                if not row["weak_identity"]:
-                    _mirror(db, row["id"], times, told.failure_age_hours, now)
+    query = """SELECT upper(serial) FROM drives WHERE id IN (
+                   SELECT drive FROM standing_events WHERE witness IN ('host', 'drive'))"""
+    eventful = {serial for (serial,) in db.execute(query)} if relayed else set()
+    query = "SELECT upper(serial) FROM relayed_facts JOIN drives ON id = drive"
+    told_of = eventful | {serial for (serial,) in db.execute(query)} if relayed else set()
+    worth_a_look = [
+        told for told in relayed if any(_NEWS(told)) or told.drive.serial.upper() in told_of
+    ]
+    for batch in in_turns(db, worth_a_look):
+        facts = {}
+        for drive, told in _strongly_known(db, batch):
+            times = dict(zip(_KINDS, _TIMES(told), strict=True))
+            if any(times.values()) or told.drive.serial.upper() in eventful:
+                _mirror(db, drive, times, told.failure_age_hours, now)
+            if told.kernel_errors:
+                incidents.mirror(db, drive, told.kernel_errors, now)
+            facts[drive] = Facts._make(_FACTS(told))
+        relayed_facts.save(db, facts)
+
+
+def _strongly_known(db: Connection, batch: Sequence[Relayed]) -> Iterator[tuple[int, Relayed]]:
+    for told, drive in zip(batch, drives.recognise(db, [t.drive for t in batch]), strict=True):
+        if drive is not None:
+            yield drive, told
+        elif (rows := drives.namesakes(db, told.drive)) and not rows[0]["weak_identity"]:
+            yield rows[0]["id"], told
 
 
 def _mirror(

@@ -5,21 +5,32 @@ comes, one that was very sick is presumed to have. Otherwise the drives that die
 teach the model that sick drives last.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Container
+from itertools import chain
 from sqlite3 import Connection
 
 from driveward._model.life_cycle import Expectations, was_very_sick
 from driveward._model.observations import DriveState
 from driveward._model.status import Event, EventKind, Witness
+from driveward._store.database import in_turns
 from driveward._store.tables import advice, events, watched
 from driveward._store.tables.watched import Watch
 
 
-def notice_swaps(db: Connection, expected: Expectations, now: float) -> None:
-    query = """SELECT drive, name, model, serial FROM watched JOIN drives ON id = drive
-               WHERE presence = 'missing' AND drive NOT IN
+def notice_swaps(
+    db: Connection,
+    collector: str,
+    expected: Expectations,
+    now: float,
+    *,
+    relayed: Container[str] = (),
+) -> None:
+    """The hosts that are `relayed` see their own swaps, and tell of them."""
+    query = """SELECT drive, host, name, model, serial FROM watched JOIN drives ON id = drive
+               WHERE presence = 'missing' AND collector = ? AND drive NOT IN
                    (SELECT drive FROM standing_events WHERE kind = 'replacement')"""
-    for drive, *names in db.execute(query).fetchall():
+    missing = [row for row in db.execute(query, [collector]) if row["host"] not in relayed]
+    for drive, _, *names in chain.from_iterable(in_turns(db, missing, 100)):
         old = watched.load(db, drive)
         if old and not expected.is_removable(*names, *old.paths, *old.paths.values()):
             _notice(db, old, now)
@@ -57,7 +68,7 @@ def _notice(db: Connection, old: Watch, now: float) -> None:
     if EventKind.REPLACEMENT in denied | told:
         return
     notes = {EventKind.REPLACEMENT: f"{successor} has taken its slot"}
-    if was_very_sick(old.counters, advice.read_all(db).get(old.drive), old.read_at):
+    if was_very_sick(old.counters, advice.of_drive(db, old.drive), old.read_at):
         notes = {EventKind.FAILURE: "it was very sick when it was swapped", **notes}
     for kind in (kind for kind in notes if kind not in denied | {e.kind for e in standing}):
         age, note = old.age_hours, notes[kind]

@@ -13,7 +13,8 @@ from driveward._model.life_cycle import NO_EXPECTATIONS, Expectations, was_very_
 from driveward._model.observations import DriveState
 from driveward._model.status import Concern, DriveStatus, EventKind, IncidentCount, Tag, Witness
 from driveward._store.database import plain_rows
-from driveward._store.tables import advice, events, incidents, tags
+from driveward._store.tables import advice, events, incidents, relayed_facts, tags
+from driveward._store.tables.relayed_facts import Facts
 from driveward._store.tables.watched import duty_cycle
 
 # The first columns are the first fields of `DriveStatus`.
@@ -25,6 +26,7 @@ _FLEET = """
     FROM drives JOIN watched ON drive = id ORDER BY name
 """
 _STATES = {state.value: state for state in DriveState}
+_CONCERNS = {concern.value: concern for concern in Concern}
 _HEARD_FROM = (DriveState.ACTIVE, DriveState.ASLEEP)
 _TIME_TO_PULL = DAY
 _BY_PATH = re.compile(r"(?:pci|platform|acpi|ccw|fc|ip|scm|xen)-")
@@ -48,6 +50,7 @@ def read_fleet(
     replacements = events.by_drive(db, EventKind.REPLACEMENT)
     acknowledgements = events.by_drive(db, EventKind.ACKNOWLEDGEMENT, last=True)
     advised, complaints = advice.read_all(db), incidents.by_drive(db)
+    relayed = relayed_facts.by_drive(db)
     fleet, tagged, untagged = [], tags.by_drive(db), Tag()
     for row in plain_rows(db, _FLEET, host):
         weak, simulated, presence, passed, paths, reasons, counters, collector = row[14:22]
@@ -83,8 +86,22 @@ def read_fleet(
         status = DriveStatus._make(row[:14] + rest)
         if replacement or presence is DriveState.MISSING:
             status = status._replace(concern=_concern(status))
+        if drive in relayed:
+            status = _as_on_its_host(status, relayed[drive])
         fleet.append(status)
     return fleet
+
+
+def _as_on_its_host(drive: DriveStatus, facts: Facts) -> DriveStatus:
+    """What the operator has told the hub itself comes first."""
+    label, note, warranty = drive.tag
+    ends = filter(None, (drive.failure, drive.replacement))
+    is_settled = any(event.witness is Witness.OPERATOR for event in ends)
+    return drive._replace(
+        tag=Tag(label or facts.label, note, warranty or facts.warranty_until),
+        removable=drive.removable or bool(facts.removable),
+        concern=drive.concern if is_settled else _CONCERNS.get(facts.concern),
+    )
 
 
 def _concern(drive: DriveStatus) -> Concern | None:

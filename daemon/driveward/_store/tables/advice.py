@@ -3,6 +3,13 @@
 from collections.abc import Mapping
 from sqlite3 import Connection
 
+# An acknowledgement voids the advice from before it.
+_STANDING = """
+    SELECT drive, replace_by FROM advice WHERE NOT EXISTS (
+        SELECT 1 FROM standing_events AS event
+        WHERE event.drive = advice.drive AND kind = 'acknowledgement' AND event.time >= advice.time)
+"""
+
 
 def remember(db: Connection, dates: Mapping[int, float | None], time: float) -> None:
     """None forgets a date."""
@@ -14,11 +21,9 @@ def remember(db: Connection, dates: Mapping[int, float | None], time: float) -> 
 
 
 def read_all(db: Connection) -> dict[int, float]:
-    """An acknowledgement voids the advice from before it."""
-    rows = db.execute(
-        """SELECT drive, replace_by FROM advice WHERE NOT EXISTS (
-               SELECT 1 FROM standing_events AS event
-               WHERE event.drive = advice.drive AND kind = 'acknowledgement'
-                 AND event.time >= advice.time)"""
-    )
-    return {row["drive"]: row["replace_by"] for row in rows}
+    return {row["drive"]: row["replace_by"] for row in db.execute(_STANDING)}
+
+
+def of_drive(db: Connection, drive: int) -> float | None:
+    row = db.execute(f"{_STANDING} AND drive = ?", [drive]).fetchone()
+    return row["replace_by"] if row else None

@@ -1,7 +1,7 @@
 """The alerts, present and past, and which of them someone has acknowledged or snoozed."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from sqlite3 import Connection, Row
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ FOR_GOOD = 253_402_214_400.0
 """The last day of the year 9999: an acknowledged alert is silent for as long as it lasts."""
 
 _KEPT_FOR = 400 * DAY
+_ON_ITS_HOST = "silenced on its host"
 _PRESENT = "ended_at IS NULL"
 _PAST = "ended_at IS NOT NULL AND fired_at IS NOT NULL"
 _IS_SILENT = "coalesce(silenced_until, 0) > :now"
@@ -95,6 +96,22 @@ def silence(db: Connection, number: int, until: float | None, note: str = "") ->
     return _entry(db.execute("SELECT * FROM alerts WHERE id = ?", [number]).fetchone())
 
 
+def follow_hosts(
+    db: Connection, silences: Mapping[str, Mapping[tuple[str, str], float]], now: float
+) -> None:
+    """On a hub, an alert is silent for as long as it is on its own host.
+
+    `silences` are by host, and then by the name and the subject that the alert has there.
+    """
+    for entry in present(db):
+        alert, host = entry.alert, entry.alert.labels.get("host", "")
+        until = silences.get(host, {}).get((alert.name, alert.subject.removeprefix(f"{host}:")))
+        if until and until > max(now, entry.silenced_until or 0.0):
+            silence(db, entry.id, until, _ON_ITS_HOST)
+        elif entry.note == _ON_ITS_HOST and host in silences and until != entry.silenced_until:
+            silence(db, entry.id, until, _ON_ITS_HOST if until else "")
+
+
 def listed(
     db: Connection,
     *,
@@ -102,6 +119,7 @@ def listed(
     now: float,
     search: str = "",
     subject: str | None = None,
+    host: str | None = None,
     offset: int = 0,
     limit: int = -1,
 ) -> tuple[int, list[Entry]]:
@@ -110,9 +128,11 @@ def listed(
     text = "lower(name || ' ' || subject || ' ' || summary)"
     tests = [_PAST if past else _PRESENT, *(f"instr({text}, lower(:{key}))" for key in words)]
     tests += ["subject = :subject"] * (subject is not None)
+    tests += ["json_extract(labels, '$.host') = :host"] * (host is not None)
     source = f"FROM alerts WHERE {' AND '.join(tests)}"
     order = "ended_at DESC" if past else f"{_IS_SILENT}, fired_at IS NULL, severity, fired_at DESC"
-    values = words | {"subject": subject, "now": now, "limit": limit, "offset": offset}
+    paging = {"limit": limit, "offset": offset}
+    values = words | paging | {"subject": subject, "host": host, "now": now}
     rows = db.execute(f"SELECT * {source} ORDER BY {order}, id LIMIT :limit OFFSET :offset", values)
     entries = list(map(_entry, rows))
     return db.execute(f"SELECT count(*) {source}", values).fetchone()[0], entries

@@ -1,10 +1,11 @@
 """The last sight of each array, with its members tied to drives."""
 
-import json
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from sqlite3 import Connection, Row
 from typing import Any, NamedTuple
+
+from pydantic_core import from_json, to_json
 
 from driveward._model.arrays import Array, ArrayState, Member, Stripe, WatchedArray
 from driveward._store.tables import array_errors
@@ -33,14 +34,24 @@ class Sighting(NamedTuple):
         return self.array.declared not in (ArrayState.INACTIVE, ArrayState.UNREADABLE)
 
 
-def load_all(db: Connection) -> dict[tuple[str, str], Sighting]:
+def load_all(db: Connection, *, host: str | None = None) -> dict[tuple[str, str], Sighting]:
     """By host and name."""
-    rows = db.execute("SELECT * FROM arrays ORDER BY host, name")
+    where, values = ("", []) if host is None else ("WHERE host = ?", [host])
+    rows = db.execute(f"SELECT * FROM arrays {where} ORDER BY host, name", values)
     return {(row["host"], row["name"]): _sighting(row) for row in rows}
 
 
+def hosts_of(db: Connection, collector: str) -> set[str]:
+    query = "SELECT DISTINCT host FROM arrays WHERE collector = ?"
+    return {host for (host,) in db.execute(query, [collector])}
+
+
+def collectors(db: Connection) -> set[str]:
+    return {name for (name,) in db.execute("SELECT DISTINCT collector FROM arrays")}
+
+
 def save(db: Connection, seen: Sighting) -> None:
-    documents = map(json.dumps, (asdict(seen.array), seen.ties, seen.filled))
+    documents = (to_json(each).decode() for each in (seen.array, seen.ties, seen.filled))
     own = [seen.collector, seen.simulated, seen.seen_at, seen.absence or "", seen.note]
     db.execute(
         "REPLACE INTO arrays VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -80,7 +91,7 @@ def read_all(db: Connection, *, host: str, yet_to_run: Collection[str] = ()) -> 
 
 
 def read_own(db: Connection) -> list[WatchedArray]:
-    return [_watched(db, seen, "") for seen in load_all(db).values() if not seen.array.host]
+    return [_watched(db, seen, "") for seen in load_all(db, host="").values()]
 
 
 def _watched(db: Connection, seen: Sighting, host: str) -> WatchedArray:
@@ -101,12 +112,12 @@ def _watched(db: Connection, seen: Sighting, host: str) -> WatchedArray:
 
 def _sighting(row: Row) -> Sighting:
     return Sighting(
-        array=_array(json.loads(row["layout"])),
+        array=_array(from_json(row["layout"])),
         collector=row["collector"],
         simulated=bool(row["simulated"]),
         seen_at=row["seen_at"],
-        ties={name: Tie(*values) for name, values in json.loads(row["ties"]).items()},
-        filled=json.loads(row["filled"]),
+        ties={name: Tie(*values) for name, values in from_json(row["ties"]).items()},
+        filled=from_json(row["filled"]),
         absence=ArrayState(row["absence"]) if row["absence"] else None,
         note=row["note"],
     )

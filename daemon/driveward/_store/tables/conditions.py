@@ -13,6 +13,7 @@ Condition = tuple[int, float, str]
 """A drive, an age, and its counters from then on, encoded."""
 
 _NOTHING = "{}"
+_NAMES = frozenset(CONDITION_COUNTERS)
 
 
 def encode(counters: Mapping[str, float]) -> str:
@@ -20,19 +21,23 @@ def encode(counters: Mapping[str, float]) -> str:
     return _encode(tuple(map(counters.get, CONDITION_COUNTERS)))
 
 
-def add(db: Connection, drive: int, age_hours: float, encoded: str) -> None:
+def are_same(first: Mapping[str, float], second: Mapping[str, float]) -> bool:
+    return _NAMES.isdisjoint([name for name, _ in first.items() ^ second.items()])
+
+
+def add_each(db: Connection, offered: Sequence[Condition]) -> None:
     """Only where it differs from the condition before."""
-    db.execute(
-        """INSERT INTO conditions (drive, age_hours, counters) SELECT :drive, :age, :counters
-           WHERE :counters != :nothing AND :counters IS NOT (
-               SELECT counters FROM conditions WHERE drive = :drive AND age_hours <= :age
-               ORDER BY age_hours DESC, id DESC LIMIT 1)""",
-        {"drive": drive, "age": age_hours, "counters": encoded, "nothing": _NOTHING},
+    db.executemany(
+        f"""INSERT INTO conditions (drive, age_hours, counters) SELECT ?1, ?2, ?3
+            WHERE ?3 != '{_NOTHING}' AND ?3 IS NOT (
+                SELECT counters FROM conditions WHERE drive = ?1 AND age_hours <= ?2
+                ORDER BY age_hours DESC, id DESC LIMIT 1)""",
+        offered,
     )
 
 
 def add_all(db: Connection, offered: Sequence[Condition]) -> set[int]:
-    """Like `add`, but of those at one age only the last counts. Returns the drives that changed."""
+    """Like `add_each`, but at one age only the last counts. Returns the drives that changed."""
     query = """SELECT drive, age_hours, counters FROM json_each(?)
                CROSS JOIN conditions ON drive = value ORDER BY conditions.id"""
     stored = list(map(tuple, db.execute(query, [json.dumps(list({row[0] for row in offered}))])))

@@ -1,5 +1,7 @@
 """The table of drives: every one that was ever watched or imported."""
 
+import json
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import count
 from sqlite3 import Connection, Row
@@ -7,6 +9,7 @@ from sqlite3 import Connection, Row
 from driveward._errors import InputError
 from driveward._model.names import drive_name, model_key, real_wwn
 from driveward._model.observations import Drive, DriveKind
+from driveward._store.database import plain_rows
 
 
 def namesakes(db: Connection, drive: Drive) -> list[Row]:
@@ -22,6 +25,27 @@ def namesakes(db: Connection, drive: Drive) -> list[Row]:
         for row in db.execute(query, [drive.serial])
         if _letters(row["model"]) == key and (not wwn or row["wwn"] in ("", wwn))
     ]
+
+
+def recognise(db: Connection, drives: Sequence[Drive]) -> list[int | None]:
+    """The id of each that alone has its serial number, and says nothing new of itself."""
+    query = """SELECT wanted.key, drives.id, weak_identity, model, serial, kind, firmware,
+                      capacity_bytes, wwn
+               FROM json_each(?) AS wanted CROSS JOIN drives ON serial = wanted.value"""
+    ids, last = list[int | None]([None] * len(drives)), None
+    rows = plain_rows(db, query, json.dumps([drive.serial for drive in drives]))
+    for at, drive_id, is_weak, model, serial, kind, firmware, capacity, wwn in rows:
+        drive = drives[at]
+        is_known = (
+            drive.model == model
+            and drive.serial == serial
+            and drive.kind in (kind, DriveKind.UNKNOWN)
+            and drive.firmware in (firmware, "")
+            and drive.capacity_bytes in (capacity, None)
+            and (not drive.wwn or real_wwn(drive.wwn) in (wwn, ""))
+        )
+        ids[at], last = drive_id if is_known and not is_weak and at != last else None, at
+    return ids
 
 
 def add(db: Connection, drive: Drive, *, place: str | None = None, simulated: bool = False) -> int:

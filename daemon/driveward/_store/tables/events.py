@@ -1,7 +1,7 @@
 """Failures, replacements, acknowledgements and their withdrawals."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from sqlite3 import Connection, Row
 
 from driveward._model.status import Event, EventKind, Witness
@@ -52,6 +52,12 @@ def standing(db: Connection, drive: int) -> list[Event]:
     """The events that have not been withdrawn, oldest first."""
     rows = db.execute("SELECT * FROM standing_events WHERE drive = ? ORDER BY id", [drive])
     return [_event(row) for row in rows]
+
+
+def among(db: Connection, drives: Sequence[int]) -> set[int]:
+    """Those that have any."""
+    query = "SELECT drive FROM json_each(?) CROSS JOIN events ON drive = value"
+    return {row[0] for row in db.execute(query, [json.dumps(drives)])}
 
 
 def by_drive(db: Connection, kind: EventKind, *, last: bool = False) -> dict[int, Event]:

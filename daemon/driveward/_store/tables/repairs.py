@@ -42,17 +42,34 @@ def follow(
             _eject(db, tie.drive, f"{array.name} threw it out", now)
             ties[member.name] = tie._replace(counted=True)
 
+    time_repairs(db, before, array, known, ties, now=now, unbroken=unbroken)
+    past = {stripe.name: stripe for stripe in before.stripes} if before else {}
+    for stripe in array.stripes:
+        was = _serving(past.get(stripe.name), known)
+        for name, drive in _serving(stripe, ties).items():
+            if drive is not None and known.get(name) and was.get(name) is None:
+                _take_back(db, drive, array, ties, now)
+    _retire_replaced(db, now)
+    return ties
+
+
+def time_repairs(
+    db: Connection,
+    before: Array | None,
+    array: Array,
+    known: Ties,
+    ties: Ties,
+    *,
+    now: float,
+    unbroken: bool,
+) -> None:
+    """The part of `follow` that passes no judgement on a drive."""
     past = {stripe.name: stripe for stripe in before.stripes} if before else {}
     for stripe in array.stripes:
         was, is_now = _serving(past.get(stripe.name), known), _serving(stripe, ties)
         left = [drive for name, drive in was.items() if is_now.get(name, -1) not in (drive, None)]
         joined = [drive for name, drive in is_now.items() if name not in was]
         _follow_stripe(db, array, stripe, left, joined, now, now if unbroken else None)
-        for name, drive in is_now.items():
-            if drive is not None and known.get(name) and (name not in was or was[name] is None):
-                _take_back(db, drive, array, ties, now)
-    _retire_replaced(db, now)
-    return ties
 
 
 def read_all(db: Connection, host: str) -> tuple[Repair, ...]:

@@ -5,11 +5,12 @@ order it is reported. Time between spans is not exposure: a failure in it would 
 """
 
 import json
+import math
 from collections.abc import Iterable, Sequence
 from sqlite3 import Connection
 
 from driveward._durations import HOUR, YEAR
-from driveward._store.database import insert
+from driveward._store.database import insert, plain_rows
 
 Span = tuple[float, float]
 Service = tuple[int, float, float]
@@ -35,6 +36,24 @@ def add_all(db: Connection, service: Sequence[Service]) -> set[int]:
                CROSS JOIN spans ON drive = value"""
     drives = json.dumps(list({span[0] for span in service}))
     return _merge(db, set(map(tuple, db.execute(query, [drives]))), service)
+
+
+def extend_all(db: Connection, service: Sequence[Service]) -> None:
+    """Like `add_all`, with one span for each drive. It is quick if that continues its last."""
+    query = """SELECT drive, max(entry_hours), exit_hours FROM json_each(?)
+               CROSS JOIN spans ON drive = value GROUP BY drive"""
+    rows = plain_rows(db, query, json.dumps([span[0] for span in service]))
+    last = {drive: (entry, end) for drive, entry, end in rows}
+    longer, others = [], []
+    for span in service:
+        drive, entry, end = span
+        since, until = last.get(drive, (math.inf, 0.0))
+        if not since <= entry <= until + BRIDGED_HOURS:
+            others.append(span)
+        elif end > until:
+            longer.append((end, drive, since))
+    db.executemany("UPDATE spans SET exit_hours = ? WHERE drive = ? AND entry_hours = ?", longer)
+    add_all(db, others)
 
 
 def last_age(db: Connection, drive: int) -> float | None:

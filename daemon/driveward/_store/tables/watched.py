@@ -1,7 +1,8 @@
 """The last poll of each watched drive, and its age as checked against the clock."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
 from sqlite3 import Connection
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -17,6 +18,9 @@ from driveward._store.tables.spans import OLDEST_HOURS
 _COUNTER_STEP_HOURS = 2.0
 _DUTY_KNOWN_AFTER = 7 * DAY
 _LEAST_DUTY = 0.01
+
+Ages = tuple[float | None, float | None, float | None, float | None, float | None]
+"""The fields of a `Watch` from `reported_hours` to `first_aged_at`."""
 
 
 class Watch(NamedTuple):
@@ -71,6 +75,8 @@ class Watch(NamedTuple):
         """
         if None in (reading.power_on_hours, self.reported_hours) or self.aged_at is None:
             return self
+        if 0 <= now - self.aged_at <= DAY:
+            return self
         powered = max(0.0, (reading.power_on_hours or 0.0) - (self.reported_hours or 0.0)) * HOUR
         stayed_on = reading.counters.get("power_cycles", -1) == self.counters.get("power_cycles")
         step = now - self.aged_at - powered
@@ -80,20 +86,20 @@ class Watch(NamedTuple):
         first = self.first_aged_at and self.first_aged_at + step
         return self._replace(aged_at=self.aged_at + step, first_aged_at=first)
 
-    def aged(self, reported: float | None, now: float) -> "Watch":
+    def ages(self, reported: float | None, now: float) -> Ages:
         """Age follows the drive's counter, and the clock where that wraps, resets or leaps."""
+        age, first = self.age_hours, (self.first_age_hours, self.first_aged_at)
         if reported is None:
-            return self
-        watch = self._replace(reported_hours=reported, aged_at=now)
-        if self.age_hours is None or self.reported_hours is None or self.aged_at is None:
+            return self.reported_hours, age, self.aged_at, *first
+        if age is None or self.reported_hours is None or self.aged_at is None:
             if not 0 <= reported <= OLDEST_HOURS:
-                return watch
-            return watch._replace(age_hours=reported, first_age_hours=reported, first_aged_at=now)
+                return reported, age, now, *first
+            return reported, reported, now, reported, now
         if self.drift_hours(reported, now) <= _COUNTER_STEP_HOURS:
             step = reported - self.reported_hours
         else:
             step = max(0.0, now - self.aged_at) / HOUR
-        return watch._replace(age_hours=max(0.0, self.age_hours + step))
+        return reported, max(0.0, age + step), now, *first
 
     @property
     def duty_cycle(self) -> float:
@@ -105,6 +111,11 @@ class Watch(NamedTuple):
 
 _COLUMNS = ", ".join(Watch._fields)
 _SAVE = f"REPLACE INTO watched ({_COLUMNS}) VALUES ({', '.join('?' * len(Watch._fields))})"
+_OF_A_READING = ("read_at", "reported_hours", "age_hours", "aged_at", "counters")
+_SAVE_READING = f"UPDATE watched SET {' = ?, '.join(_OF_A_READING)} = ? WHERE drive = ?"
+_MOVING = attrgetter(*_OF_A_READING[:-1])
+_STANDING = attrgetter(*(name for name in Watch._fields if name not in _OF_A_READING))
+_STATES = {state.value: state for state in DriveState}
 
 
 def duty_cycle(powered_hours: float | None, seconds: float | None) -> float:
@@ -127,10 +138,32 @@ def load(db: Connection, drive: int) -> Watch | None:
     return load_all(db, drive=drive).get(drive)
 
 
+def load_many(db: Connection, drives: Sequence[int]) -> dict[int, Watch]:
+    query = f"SELECT {_COLUMNS} FROM json_each(?) CROSS JOIN watched ON drive = value"
+    return {row[0]: _watch(row) for row in plain_rows(db, query, to_json(drives).decode())}
+
+
+def present(db: Connection, collector: str) -> list[int]:
+    """Its drives, but for those that are missing."""
+    query = "SELECT drive FROM watched WHERE collector = ? AND presence != 'missing'"
+    return [drive for (drive,) in plain_rows(db, query, collector)]
+
+
 def save(db: Connection, watch: Watch) -> None:
     documents = (dict(watch.paths), watch.reasons, dict(watch.counters))
     paths, reasons, counters = (to_json(each).decode() for each in documents)
     db.execute(_SAVE, (*watch[:4], paths, *watch[5:-2], reasons, counters))
+
+
+def save_changes(db: Connection, changes: Iterable[tuple[Watch, Watch]]) -> None:
+    """Each is a watch before and after. Most have only been read again, which is less to write."""
+    read_again = []
+    for before, after in changes:
+        if _STANDING(before) != _STANDING(after) or [*before.paths] != [*after.paths]:
+            save(db, after)
+        elif before != after:
+            read_again.append((*_MOVING(after), to_json(after.counters).decode(), after.drive))
+    db.executemany(_SAVE_READING, read_again)
 
 
 def forget(db: Connection, watch: Watch) -> None:
@@ -141,10 +174,18 @@ def forget(db: Connection, watch: Watch) -> None:
 
 
 def _watch(row: tuple[Any, ...]) -> Watch:
-    paths, presence, *between, passed, reasons, counters = row[4:]
-    passed = None if passed is None else bool(passed)
-    decoded = (from_json(paths), DriveState(presence), *between, passed)
-    return Watch._make((*row[:4], *decoded, tuple(from_json(reasons)), from_json(counters)))
+    paths, presence, passed, reasons = row[4], row[5], row[-3], row[-2]
+    return Watch._make(
+        (
+            *row[:4],
+            from_json(paths),
+            _STATES[presence],
+            *row[6:-3],
+            None if passed is None else bool(passed),
+            () if reasons == "[]" else tuple(from_json(reasons)),
+            from_json(row[-1], cache_strings="keys"),
+        )
+    )
 
 
 _SHORT_SERIAL = 8  # Some tools give only this much of a SAS drive's serial number.
@@ -154,28 +195,28 @@ class Links:
     """The drives of one host."""
 
     def __init__(self, db: Connection, host: str) -> None:
-        watches = load_all(db, host=host)
-        self._serials: dict[int, str] = {}
-        self._by_device: dict[str, list[Watch]] = defaultdict(list)
-        query = "SELECT id, serial FROM drives JOIN watched ON drive = id WHERE host = ?"
-        for drive, serial in db.execute(query, [host]):
-            self._serials[drive] = serial.upper()
-            if watches[drive].presence is not DriveState.MISSING:
-                for device in watches[drive].paths:
-                    self._by_device[device].append(watches[drive])
+        self._by_serial: dict[str, set[int]] = defaultdict(set)
+        self._by_device: dict[str, list[tuple[int, float]]] = defaultdict(list)
+        query = """SELECT id, serial, presence, paths, read_at
+                   FROM watched JOIN drives ON drive = id WHERE host = ?"""
+        for drive, serial, presence, paths, read_at in plain_rows(db, query, host):
+            self._by_serial[serial.upper()].add(drive)
+            for device in from_json(paths) if presence != DriveState.MISSING else ():
+                self._by_device[device].append((drive, read_at or 0.0))
 
     def find(self, serial: str, devices: Sequence[str], *, since: float) -> int | None:
         """A device's name passes from drive to drive, so only a reading `since` then counts."""
         serial = "" if is_stock_serial(serial) else serial.upper()
-        found = {drive for drive, own in self._serials.items() if serial and own == serial}
+        found = self._by_serial.get(serial, set()) if serial else set()
         if not found and len(serial) >= _SHORT_SERIAL:
             found = {
                 drive
-                for drive, own in self._serials.items()
+                for own, drives in self._by_serial.items()
                 if _SHORT_SERIAL in (len(own), len(serial))
                 and own[:_SHORT_SERIAL] == serial[:_SHORT_SERIAL]
+                for drive in drives
             }
         if len(found) != 1:
-            named = (watch for device in devices for watch in self._by_device[device])
-            found = {watch.drive for watch in named if (watch.read_at or 0.0) >= since}
-        return found.pop() if len(found) == 1 else None
+            named = (each for device in devices for each in self._by_device[device])
+            found = {drive for drive, read_at in named if read_at >= since}
+        return next(iter(found)) if len(found) == 1 else None

@@ -4,19 +4,20 @@ import { actionsAreOff, alertButtons } from "./actions.js";
 import { ask } from "./api.js";
 import { arrayLink, driveLink, html, small } from "./dom.js";
 import { moment } from "./format.js";
-import { listing, searchBox } from "./listing.js";
+import { hostChip, listing, searchBox } from "./listing.js";
 
 const STEP = /^\d+\. /;
 
 export async function alerts(view) {
   const show = (rows) => rows.map((row) => card(row, view.status));
+  const filters = { host: view.parameters.host };
   const [present, past] = await Promise.all([
-    listing(view, "present", { route: "alerts/present", show, none: "There is no alert." }),
-    listing(view, "past", { route: "alerts/past", show, limit: 20, none: "None has resolved yet." }),
+    listing(view, "present", { route: "alerts/present", filters, show, none: "There is no alert." }),
+    listing(view, "past", { route: "alerts/past", filters, show, limit: 20, none: "None has resolved yet." }),
   ]);
   return [
     html("h1", {}, "Alerts"),
-    html("div", { class: "controls" }, searchBox(view, "Search by alert, drive or array")),
+    html("div", { class: "controls" }, searchBox(view, "Search by alert, drive or array"), hostChip(view)),
     actionsAreOff(view.status),
     html("section", { "aria-label": "Present alerts" }, present),
     html("h1", {}, "Past alerts"),

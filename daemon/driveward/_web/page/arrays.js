@@ -5,7 +5,7 @@ import { estimate } from "./cells.js";
 import { bullets, driveLink, html, quiet, simulatedMark, small, state, table } from "./dom.js";
 import { faultTrees } from "./fault_trees.js";
 import { YEAR, count, duration, interval, rareChance } from "./format.js";
-import { listing, searchBox } from "./listing.js";
+import { hostChip, listing, searchBox } from "./listing.js";
 
 const LOSS_RANGE =
   "The range under a chance of data loss has every member at one end of its risk's 95% interval. " +
@@ -37,7 +37,7 @@ export async function arrays(view) {
   ];
   const [arrays, groups, clusters, trees] = await Promise.all([
     listing(view, "arrays", {
-      filters: { name: view.parameters.name },
+      filters: { name: view.parameters.name, host: view.parameters.host },
       show: (rows) => [table(arrayColumns, rows), quiet(LOSS_RANGE)],
       none: "No array was found.",
     }),
@@ -53,7 +53,7 @@ export async function arrays(view) {
   ]);
   return [
     html("h1", {}, "Arrays, worst first"),
-    html("div", { class: "controls" }, searchBox(view, "Search by name, host, level or state")),
+    html("div", { class: "controls" }, searchBox(view, "Search by name, host, level or state"), hostChip(view)),
     arrays,
     html("h1", {}, "Erasure-coded and replicated groups"),
     groups,

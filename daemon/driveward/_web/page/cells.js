@@ -1,6 +1,6 @@
 // Cells that several views share.
 
-import { html, small } from "./dom.js";
+import { hostLink, html, small } from "./dom.js";
 import { due, dueRange, interval, temperature } from "./format.js";
 
 /** A figure over its interval. */
@@ -19,4 +19,4 @@ export const presentTemperature = (drive) => (drive.answers ? temperature(drive.
 
 export const whereabouts = ({ slot, label }) => [slot, label].filter(Boolean).map((text) => small(text));
 
-export const place = (row) => (row.host == null ? null : [row.host, small(row.device), whereabouts(row)]);
+export const place = (row) => (row.host == null ? null : [hostLink(row.host), small(row.device), whereabouts(row)]);

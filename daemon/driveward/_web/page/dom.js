@@ -32,6 +32,9 @@ export const driveLink = (name) => html("a", { href: `#/drives/${encodeURICompon
 
 export const arrayLink = (name) => html("a", { href: `#/arrays?${new URLSearchParams({ name })}` }, name);
 
+export const hostLink = (host, view = "drives", label = host) =>
+  html("a", { href: `#/${view}?${new URLSearchParams({ host })}` }, label);
+
 export function button(label, onClick) {
   const node = html("button", { type: "button" }, label);
   node.addEventListener("click", onClick);

@@ -3,7 +3,7 @@
 import { estimate, place, presentTemperature, replaceBy } from "./cells.js";
 import { driveLink, html, simulatedMark, state, table } from "./dom.js";
 import { about, bytes, chance, date, number, roughChance, years } from "./format.js";
-import { filteredBy, listing, searchBox } from "./listing.js";
+import { filteredBy, hostChip, listing, searchBox } from "./listing.js";
 import { trackRecord } from "./track_record.js";
 
 export async function drives(view) {
@@ -34,15 +34,17 @@ export async function drives(view) {
       "div",
       { class: "controls" },
       searchBox(view, "Search by serial, model, host or slot"),
-      chip(undefined, status.drives),
-      Object.entries(status.states).map(([name, drives]) => drives > 0 && chip(name, drives)),
+      hostChip(view) || [
+        chip(undefined, status.drives),
+        Object.entries(status.states).map(([name, drives]) => drives > 0 && chip(name, drives)),
+      ],
     ),
     await listing(view, "drives", {
-      filters: { state: parameters.state },
+      filters: { state: parameters.state, host: parameters.host },
       show: (rows) => table(columns, rows),
       none: "No drive is watched. “driveward plugins” lists the collectors.",
     }),
-    trackRecord(status.track_record),
+    !parameters.host && trackRecord(status.track_record),
   ];
 }
 

@@ -14,9 +14,18 @@ export function addressWith(view, changes) {
 
 /** The same without paging, for a change that starts the lists anew. */
 export function filteredBy(view, changes) {
-  const { search, state } = view.parameters;
-  return addressWith({ name: view.name, parameters: { search, state } }, changes);
+  const { search, state, host } = view.parameters;
+  return addressWith({ name: view.name, parameters: { search, state, host } }, changes);
 }
+
+/** Says which host is chosen, and leads back to all. */
+export const hostChip = (view) =>
+  view.parameters.host &&
+  html(
+    "a",
+    { class: "chip", href: filteredBy(view, { host: "" }), "aria-current": true, title: "Show all hosts" },
+    `Only ${view.parameters.host} ✕`,
+  );
 
 export function searchBox(view, hint) {
   const value = view.parameters.search;

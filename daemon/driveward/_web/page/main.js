@@ -7,10 +7,12 @@ import { html, notice } from "./dom.js";
 import { drive } from "./drive.js";
 import { drives } from "./drives.js";
 import { duration, number } from "./format.js";
+import { hosts } from "./hosts.js";
 import { models } from "./models.js";
 import { plan } from "./plan.js";
 
-const VIEWS = new Map(Object.entries({ drives, alerts, plan, arrays, models }));
+const VIEWS = new Map(Object.entries({ hosts, drives, alerts, plan, arrays, models }));
+const BY_HOST = ["drives", "alerts", "plan", "arrays"]; // A chosen host stays chosen among these.
 const POLL_MS = 5000;
 const EAGER = { everyMs: 700, forMs: 20_000 }; // After an action, until its round has come.
 
@@ -72,7 +74,11 @@ function show(view, content) {
   shownAlerts = JSON.stringify(view.status.alerts);
   document.title = `${view.subject || view.name} · driveward`;
   for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash === `#/${view.name}` ? "page" : null;
+    const name = link.hash.match(/\w+/)[0];
+    const { host } = BY_HOST.includes(name) ? view.parameters : {};
+    link.hash = host ? `#/${name}?${new URLSearchParams({ host })}` : `#/${name}`;
+    link.hidden = name === "hosts" && !view.status.tables.includes("hosts");
+    link.ariaCurrent = name === view.name ? "page" : null;
   }
 }
 

@@ -3,7 +3,7 @@
 import { place, replaceBy, when } from "./cells.js";
 import { driveLink, html, modelLink, quiet, simulatedMark, small, table } from "./dom.js";
 import { duration, number, twoDigits } from "./format.js";
-import { listing, searchBox } from "./listing.js";
+import { hostChip, listing, searchBox } from "./listing.js";
 
 export async function plan(view) {
   const { status } = view;
@@ -37,6 +37,7 @@ export async function plan(view) {
   const [calendar, spares] = await Promise.all([
     listing(view, "replacements", {
       limit: 25,
+      filters: { host: view.parameters.host },
       show: (rows) => table(calendarColumns, rows),
       none: "Nothing is due within a year.",
     }),
@@ -47,9 +48,9 @@ export async function plan(view) {
   ]);
   return [
     html("h1", {}, "Replacements within a year"),
-    html("div", { class: "controls" }, searchBox(view, "Search by serial, model or host")),
+    html("div", { class: "controls" }, searchBox(view, "Search by serial, model or host"), hostChip(view)),
     calendar,
-    html("h1", {}, "Spares"),
+    html("h1", {}, view.parameters.host ? "Spares for the whole fleet" : "Spares"),
     spares,
   ];
 }

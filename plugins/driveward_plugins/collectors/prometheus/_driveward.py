@@ -3,7 +3,14 @@
 from collections.abc import Sequence
 
 from driveward.plugin import COUNTER_METRICS, Drive, DriveKind, NoReading, Reading, Relayed
-from driveward_plugins.collectors.prometheus._sources import Labels, Sample, Seen, Source, own
+from driveward_plugins.collectors.prometheus._sources import (
+    Labels,
+    Sample,
+    Seen,
+    Source,
+    count,
+    own,
+)
 
 _PREFIX = "driveward_drive_"
 _COUNTERS = {metric.name: counter for counter, metric in COUNTER_METRICS.items()}
@@ -11,19 +18,29 @@ _FACTS = (
     *("state", "health_passed", "power_on_seconds", "last_reading_timestamp_seconds"),
     *("simulated", "event_timestamp_seconds", "failure_age_seconds"),
 )
+_PRESENT_FACTS = (
+    *("slot_info", "capacity_bytes", "removable", "warranty_end_timestamp_seconds"),
+    *("concern_info", "kernel_errors_total", "last_kernel_error_timestamp_seconds"),
+)
 
 
 def _read(info: Labels, samples: Sequence[Sample], stale_before: float) -> Seen:
     facts = {s.name.removeprefix(_PREFIX): s.value for s in samples}
     if "simulated" in facts:
         return Seen(None)
-    states = {own(s.labels, "state") for s in samples if s.name == f"{_PREFIX}state"}
-    events = {own(s.labels, "event"): s.value for s in samples if "_event_" in s.name}
+
+    def by(label: str, fact: str) -> dict[str, float]:
+        found = (s for s in samples if s.name == _PREFIX + fact) if fact in facts else ()
+        return {own(sample.labels, label): sample.value for sample in found}
+
+    states, events = by("state", "state").keys(), by("event", "event_timestamp_seconds")
+    erred_at = by("error", "last_kernel_error_timestamp_seconds")
     kind = own(info, "kind")
     drive = Drive(
         model=own(info, "model"),
         serial=own(info, "serial"),
         kind=DriveKind(kind) if kind in set(DriveKind) else DriveKind.UNKNOWN,
+        capacity_bytes=int(facts.get("capacity_bytes", 0)),
     )
     age, failure_age = facts.get("power_on_seconds"), facts.get("failure_age_seconds")
     told = Relayed(
@@ -32,14 +49,29 @@ def _read(info: Labels, samples: Sequence[Sample], stale_before: float) -> Seen:
         failure_age_hours=None if failure_age is None else failure_age / 3600,
         replaced_at=events.get("replacement"),
         acknowledged_at=events.get("acknowledgement"),
+        label=max(by("label", "slot_info"), default=""),
+        warranty_until=facts.get("warranty_end_timestamp_seconds"),
+        removable="removable" in facts,
+        concern=max(by("concern", "concern_info"), default=""),
+        kernel_errors={
+            error: (count(total), erred_at.get(error))
+            for error, total in by("error", "kernel_errors_total").items()
+        },
     )
     # Its name on its host stands for its slot, should it have no serial number of its own.
     device, location, host = own(info, "device"), own(info, "drive"), own(info, "host")
+    slot = max(by("slot", "slot_info"), default="")
 
     def unread(reason: str, *, asleep: bool = False) -> Seen:
         named = drive if drive.model or drive.serial else None
         poll = NoReading(
-            device=device, location=location, host=host, drive=named, reason=reason, asleep=asleep
+            device=device,
+            location=location,
+            host=host,
+            drive=named,
+            reason=reason,
+            asleep=asleep,
+            slot=slot,
         )
         return Seen(poll, told)
 
@@ -61,6 +93,7 @@ def _read(info: Labels, samples: Sequence[Sample], stale_before: float) -> Seen:
         power_on_hours=None if age is None else age / 3600,
         counters=counters,
         asleep="asleep" in states,
+        slot=slot,
     )
     return Seen(reading, told)
 
@@ -69,6 +102,9 @@ DRIVEWARD = Source(
     info=f"{_PREFIX}info",
     key="drive",
     selectors=dict.fromkeys([*(_PREFIX + fact for fact in _FACTS), *_COUNTERS], ""),
-    own_labels=frozenset(("drive", "host", "device", "model", "serial", "kind", "state", "event")),
+    own_labels=frozenset(
+        ("drive", "host", "device", "model", "serial", "kind", "state", "event")
+    ).union(("slot", "label", "concern", "error")),
+    present_only=[_PREFIX + fact for fact in _PRESENT_FACTS],
     read=_read,
 )

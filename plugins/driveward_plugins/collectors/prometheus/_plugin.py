@@ -1,5 +1,6 @@
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 
 from driveward.plugin import (
@@ -13,7 +14,9 @@ from driveward.plugin import (
 from driveward_plugins.collectors.prometheus._client import Client, PrometheusSettings
 from driveward_plugins.collectors.prometheus._driveward import DRIVEWARD
 from driveward_plugins.collectors.prometheus._exporter import EXPORTER
+from driveward_plugins.collectors.prometheus._hosts import HOST_METRICS, read_host
 from driveward_plugins.collectors.prometheus._queries import Queries, Window, past_of
+from driveward_plugins.collectors.prometheus._sources import Labels, Target, own, target
 
 _STEPS_IN_WINDOW = 30
 
@@ -46,6 +49,8 @@ class PrometheusCollector(Collector):
     def _present(self, queries: Queries, now: float) -> Iterator[Observation]:
         """Where both export a drive, driveward's word is taken."""
         known, hosts = set[tuple[str, str]](), set[str]()
+        drives_of: dict[Target, dict[str, Labels]] = defaultdict(dict)
+        simulated = set[Target]()
         stale_before = now - self.settings.stale_after.total_seconds()
         for source in (DRIVEWARD, EXPORTER):
             for tracks in queries.drives(source):
@@ -55,10 +60,15 @@ class PrometheusCollector(Collector):
                     identity = (model_key(drive.model), drive.serial) if drive else ("", "")
                     if source is DRIVEWARD:
                         hosts.add(info.get("instance", ""))
+                        drives_of[target(info)][own(info, "drive")] = info
+                        simulated |= set() if told else {target(info)}
                         known |= set() if is_stock_serial(identity[1]) else {identity}
                     elif identity in known or info.get("instance", "") in hosts:
                         continue
                     yield from filter(None, (poll, told))
+        real = (each for each in queries.hosts(HOST_METRICS) if each[0] not in simulated)
+        relayed = filter(None, (read_host(samples, drives_of[key]) for key, samples in real))
+        yield from {host.name: host for host in relayed}.values()  # Two jobs may scrape one host.
 
     def _past(self, client: Client, queries: Queries, now: float) -> Iterator[Observation]:
         """Window by window, for up to half of the deadline. The next run goes on from there."""

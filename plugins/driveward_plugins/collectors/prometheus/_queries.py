@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
+from typing import TypeVar
 
 from driveward.plugin import Drive, Lifetime, PastReading, Reading, Relayed, is_stock_serial
 from driveward_plugins.collectors.prometheus._client import (
@@ -15,11 +16,21 @@ from driveward_plugins.collectors.prometheus._client import (
     TooLargeError,
     Track,
 )
-from driveward_plugins.collectors.prometheus._sources import Labels, Sample, Source, own
+from driveward_plugins.collectors.prometheus._sources import (
+    Labels,
+    Sample,
+    Source,
+    Target,
+    own,
+    target,
+)
 
 # Half of VictoriaMetrics' default `-search.maxQueryLen`. The rest is for metrics' names and labels.
 _MOST_INSTANCE_BYTES = 8192
 _HUB = 'driveward_plugin_success{plugin="prometheus"}'
+_WEIGHTS = "driveward_build_info|driveward_array_member_info"
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -70,19 +81,33 @@ class Queries:
         for batch in _batches(targets, self._settings.drives_per_query):
             yield from _halving(lambda some: self._batch(source, some, window), batch)
 
+    def hosts(self, metrics: Sequence[str]) -> Iterator[tuple[Target, list[Sample]]]:
+        """The present samples of these metrics, for each driveward but a hub."""
+
+        def ask(targets: Sequence[Track]) -> list[tuple[Target, list[Sample]]]:
+            found = {target(track.labels): list[Sample]() for track in targets}
+            for track in self._now(dict.fromkeys(metrics, ""), _among(targets)):
+                sample = Sample(track.labels.get("__name__", ""), track.labels, track.last)
+                found.get(target(track.labels), []).append(sample)
+            return list(found.items())
+
+        weighed, count = self._selector("", f'__name__=~"{_WEIGHTS}"'), "count by (job, instance)"
+        targets = self._client.instant(f"{count} ({weighed}) unless {count} ({_HUB})")
+        for batch in _batches(targets, self._settings.drives_per_query):
+            yield from _halving(ask, batch)
+
     def _batch(
         self, source: Source, targets: Sequence[Track], window: Window | None
     ) -> list[DriveTracks]:
-        wanted = {_target(track.labels) for track in targets}
-        instances = "|".join(dict.fromkeys(_escape(instance) for _, instance in sorted(wanted)))
-        among = f"instance=~{_quoted(instances)}"
+        wanted, among = {target(track.labels) for track in targets}, _among(targets)
         selectors = {source.info: "", **source.selectors}
+        selectors |= dict.fromkeys(() if window else source.present_only, "")
         tracks = self._past(selectors, among, window) if window else self._now(selectors, among)
 
         drives: dict[object, DriveTracks] = defaultdict(DriveTracks)
         for track in tracks:
             labels = track.labels
-            if _target(labels) in wanted and labels.get("__name__") in selectors:
+            if target(labels) in wanted and labels.get("__name__") in selectors:
                 rest = (
                     (name, value)
                     for name, value in labels.items()
@@ -115,8 +140,9 @@ class Queries:
         return name + "{" + ",".join(filter(None, [*matchers, *self._matchers])) + "}"
 
 
-def _target(labels: Labels) -> tuple[str, str]:
-    return labels.get("job", ""), labels.get("instance", "")
+def _among(targets: Sequence[Track]) -> str:
+    instances = sorted({instance for _, instance in (target(each.labels) for each in targets)})
+    return f"instance=~{_quoted('|'.join(map(_escape, instances)))}"
 
 
 def _escape(text: str) -> str:
@@ -131,20 +157,18 @@ def _quoted(text: str) -> str:
 
 def _batches(targets: Sequence[Track], most_drives: int) -> Iterator[list[Track]]:
     batch, drives, length = list[Track](), 0.0, 0
-    for target in sorted(targets, key=lambda track: _target(track.labels)):
-        size = len(_quoted(_escape(target.labels.get("instance", ""))).encode())
-        if batch and (drives + target.last > most_drives or length + size > _MOST_INSTANCE_BYTES):
+    for each in sorted(targets, key=lambda track: target(track.labels)):
+        size = len(_quoted(_escape(each.labels.get("instance", ""))).encode())
+        if batch and (drives + each.last > most_drives or length + size > _MOST_INSTANCE_BYTES):
             yield batch
             batch, drives, length = [], 0.0, 0
-        batch.append(target)
-        drives, length = drives + target.last, length + size
+        batch.append(each)
+        drives, length = drives + each.last, length + size
     if batch:
         yield batch
 
 
-def _halving(
-    ask: Callable[[Sequence[Track]], list[DriveTracks]], targets: Sequence[Track]
-) -> Iterator[DriveTracks]:
+def _halving(ask: Callable[[Sequence[Track]], list[T]], targets: Sequence[Track]) -> Iterator[T]:
     try:
         yield from ask(targets)
     except TooLargeError:

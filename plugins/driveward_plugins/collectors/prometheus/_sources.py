@@ -7,6 +7,7 @@ from typing import NamedTuple
 from driveward.plugin import NoReading, Reading, Relayed
 
 Labels = Mapping[str, str]
+Target = tuple[str, str]
 
 
 class Sample(NamedTuple):
@@ -28,7 +29,7 @@ class Source:
 
     `selectors` has each metric's name, with any matchers that it needs. `own_labels` are those
     that do not belong to the target. `read` takes a drive's `info` labels, its other samples, and
-    the time before which a reading is stale.
+    the time before which a reading is stale. The metrics in `present_only` have no past to read.
     """
 
     info: str
@@ -36,8 +37,18 @@ class Source:
     selectors: Mapping[str, str]
     own_labels: frozenset[str]
     read: Callable[[Labels, Sequence[Sample], float], Seen]
+    present_only: Sequence[str] = ()
+
+
+def target(labels: Labels) -> Target:
+    return labels.get("job", ""), labels.get("instance", "")
 
 
 def own(labels: Labels, name: str) -> str:
     """Prometheus renames a label where the target has one of that name."""
     return labels.get(f"exported_{name}", labels.get(name, ""))
+
+
+def count(value: float) -> int:
+    """One that the store can hold."""
+    return min(max(0, int(value)), 2**63 - 1)

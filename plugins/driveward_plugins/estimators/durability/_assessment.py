@@ -34,11 +34,13 @@ class Durability(NamedTuple):
 
 def assess(snapshot: Snapshot, forecaster: Forecaster, settings: DurabilitySettings) -> Durability:
     found = Durability(list(layouts(snapshot, settings)), {}, {}, {})
+    losses = np.zeros((len(Bounds._fields), len(Loss._fields), len(found.layouts)))
     for horizon, hours in HORIZON_HOURS.items() if found.layouts else ():
         hazards = _hazards(snapshot, forecaster, hours)
-        losses = [_losses(found.layouts, each, hours) for each in hazards]
-        found.within[horizon] = Bounds(*np.sum(losses, axis=1))
-        found.read_errors[horizon] = losses[1].read_errors
+        # A rebuild that is under way meets today's hazards, which can be above a year's mean.
+        losses = np.maximum(losses, [_losses(found.layouts, each, hours) for each in hazards])
+        found.within[horizon] = Bounds(*losses.sum(axis=1))
+        found.read_errors[horizon] = Loss(*losses[1]).read_errors
         bursts = np.array([expected_bursts(each, hazards[1], hours) for each in found.layouts])
         independent = found.within[horizon].estimate
         found.clustered[horizon] = independent - (1 - independent) * np.expm1(-bursts)

@@ -11,6 +11,7 @@ import numpy as np
 
 from driveward.plugin import Lifetimes, Snapshot
 from driveward_plugins._forecasting.cohorts import ModelCache, sample_of
+from driveward_plugins._forecasting.hub_rates import HubRates
 from driveward_plugins._forecasting.reasons import describe_basis
 from driveward_plugins._forecasting.settings import LifetimeSettings
 from driveward_reliability.lifetime.curve import LifeCurve
@@ -23,12 +24,15 @@ from driveward_reliability.lifetime.sample import Sample
 
 
 def fit_curves(
-    snapshot: Snapshot, settings: LifetimeSettings, checkpoint: str
+    snapshot: Snapshot, settings: LifetimeSettings, checkpoint: str, hub: HubRates | None
 ) -> tuple[dict[str, LifeCurve], str]:
     """With the next checkpoint."""
-    cache, curves = ModelCache(checkpoint, "laws"), {}
+    cache, curves = ModelCache(checkpoint, "laws"), dict[str, LifeCurve]()
     for model, past in snapshot.lifetimes.items():
         sample, fits = sample_of(past), None
+        if hub and (shared := hub.curve(model, own_service_hours=sample.exposure)):
+            curves[model] = shared
+            continue
         if sample.failures > _FLEXIBLE_FROM:
             found = cache.recall(model, past, partial(_candidates, sample))
             laws = {name: Fit(_BY_FAMILY[name](**values), score) for name, values, score in found}

@@ -16,6 +16,7 @@ from driveward_plugins._forecasting.cohorts import (
     in_state,
 )
 from driveward_plugins._forecasting.forecaster import Forecaster
+from driveward_plugins._forecasting.hub_rates import TABLE, rate_rows
 from driveward_plugins._forecasting.reasons import describe_basis, describe_support, explain
 from driveward_plugins._forecasting.record import Record
 from driveward_plugins._forecasting.signs import View
@@ -75,7 +76,8 @@ def assess(snapshot: Snapshot, curves: Mapping[str, LifeCurve]) -> Findings:
             support = describe_support(curve)
             caveat = f"That record covers ages {support}; its figures are extrapolated."
             notes += [(name, caveat) for name in names[outside].tolist()]
-    return Findings(figures=figures, reasons=reasons, notes=notes, result=forecaster)
+    tables = {TABLE: rate_rows(snapshot, curves, forecaster.tuning)}
+    return Findings(figures=figures, reasons=reasons, notes=notes, tables=tables, result=forecaster)
 
 
 def _condition_reasons(

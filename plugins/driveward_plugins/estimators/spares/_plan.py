@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from driveward.plugin import Context, DriveState, Settings, Snapshot
+from driveward.plugin import Context, DriveState, InputError, Settings, Snapshot
 from driveward_plugins import _wording as wording
 from driveward_plugins._forecasting.layouts import Layout, layouts
 from driveward_plugins._forecasting.results import Calendar, Cause, Demand, UnitAdvice
@@ -22,11 +22,16 @@ Line = dict[str, Any]
 _TIMES = ("replace_by", "replace_on", "earliest", "latest", "warranty_until")
 
 
-def make_plan(context: Context, hours: float) -> list[Line]:
+def make_plan(context: Context, hours: float, host: str | None = None) -> list[Line]:
+    """The spares are the whole fleet's, so the plan for one `host` has none."""
     snapshot = context.snapshot()
+    if host is not None and host not in snapshot.drives.host:
+        raise InputError(f'no drive is on {host!r}; "driveward status --hosts" lists the hosts')
     until, (calendar, demands) = snapshot.time + hours * 3600, context.result("spares", snapshot)
     durability = context.settings("durability", DurabilitySettings)
     lines = list(drive_lines(snapshot, calendar, list(layouts(snapshot, durability)), until))
+    if host is not None:
+        return [_dated(line) for line in lines if line["host"] == host]
     if context.settings("policy", Settings).enabled:
         lines += unit_lines(snapshot, context.result("policy", snapshot), until)
     return [*map(_dated, lines), *(order_line(snapshot, demand) for demand in demands)]
