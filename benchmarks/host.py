@@ -5,6 +5,7 @@ python benchmarks/host.py FOLDER    (as for poll_cpu.py)
 
 import compileall
 import os
+import re
 import socket
 import statistics
 import subprocess
@@ -19,9 +20,12 @@ from pathlib import Path
 from poll_cpu import DRIVES, Replay
 
 DRIVEWARD = str(Path(sys.executable).with_name("driveward"))
+# A mapping's rights, offset, device and inode, and its resident and anonymous kilobytes.
+MAPPING = re.compile(r"(?ms)^\w+-\w+ (\S+ \w+ \S+ \d+).*?^Rss: +(\d+).*?^Anonymous: +(\d+)")
 CONFIG = """
 state_dir = "state"
 listen = "127.0.0.1:{port}"
+forecast_every = "{forecast_every}"
 [collectors.smartctl]
 interval = "{interval}"
 sys_root = "{folder}/sys"
@@ -77,8 +81,29 @@ def serving(command: list[str], port: int, metric: bytes) -> Iterator[subprocess
             process.terminate()
 
 
-def resident_mib(process: subprocess.Popen) -> float:
-    return int(Path(f"/proc/{process.pid}/statm").read_text().split()[1]) * 4096 / 2**20
+def resident_mib(process: subprocess.Popen, *, with_children: bool = False) -> float:
+    """Pages that the processes share, such as those of Python itself, count once."""
+    family = [str(process.pid)]
+    for thread in Path(f"/proc/{process.pid}/task").iterdir() if with_children else ():
+        with suppress(OSError):
+            family += (thread / "children").read_text().split()
+    own, of_files = 0, dict[str, int]()
+    for pid in family:
+        with suppress(OSError):
+            command = Path(f"/proc/{pid}/cmdline").read_text()
+            if pid != family[0] and "worker" not in command:
+                continue  # A smartctl, or a child that is still a copy of the daemon.
+            for file, resident, anonymous in MAPPING.findall(
+                Path(f"/proc/{pid}/smaps").read_text()
+            ):
+                own += int(anonymous)
+                of_files[file] = max(of_files.get(file, 0), int(resident) - int(anonymous))
+    return (own + sum(of_files.values())) / 1024
+
+
+def cpu_seconds(process: subprocess.Popen) -> float:
+    threads = Path(f"/proc/{process.pid}/task").iterdir()
+    return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
 
 
 def main(dumps: Path, folder: Path) -> None:
@@ -101,18 +126,26 @@ def main(dumps: Path, folder: Path) -> None:
 
     config = folder / "config.toml"
     run, metric = [DRIVEWARD, "run", "--config", str(config)], b"driveward_drive_info"
-    config.write_text(CONFIG.format(port=port, folder=folder, interval="1s"))
+    config.write_text(CONFIG.format(port=port, folder=folder, interval="1s", forecast_every="1s"))
     with serving(run, port, metric) as process:
         busy = milliseconds(lambda: scrape(port), seconds=40, pause=0.02)
         ours, slow = statistics.median(busy), statistics.quantiles(busy, n=100)[-1]
         print(
             f"A scrape while polls and rounds run: {ours:.1f} ms, {theirs / ours:.0f} times as fast"
         )
-        print(f"At the 99th percentile: {slow:.1f} ms\nResident: {resident_mib(process):.1f} MiB")
+        print(f"At the 99th percentile: {slow:.1f} ms")
+        peak, end = 0.0, time.monotonic() + 20
+        while time.monotonic() < end:
+            peak = max(peak, resident_mib(process, with_children=True))
+        print(f"The peak of the daemon and its worker together: {peak:.1f} MiB")
 
-    config.write_text(CONFIG.format(port=port, folder=folder, interval="1h"))
-    with serving(run, port, metric):
+    config.write_text(CONFIG.format(port=port, folder=folder, interval="1h", forecast_every="6h"))
+    with serving(run, port, metric) as process:
         time.sleep(10)
+        before = cpu_seconds(process)
+        time.sleep(30)
+        idle = (cpu_seconds(process) - before) * 2000
+        print(f"At rest: {resident_mib(process):.1f} MiB, and {idle:.0f} ms of CPU a minute")
         for words in (["--help"], ["status", "--config", str(config)]):
             command = [DRIVEWARD, *words]
             times = milliseconds(lambda c=command: subprocess.check_output(c), seconds=5)

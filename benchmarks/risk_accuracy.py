@@ -13,7 +13,6 @@ import numpy as np
 
 import backblaze
 import cohorts
-from driveward._config.source import ConfigSource
 from driveward.plugin import Context, Spelling, model_key
 from driveward_plugins._forecasting.condition import ConditionModel
 from driveward_plugins._forecasting.record import Record
@@ -28,7 +27,7 @@ from train_condition import fit_curves, train
 
 FOLDS, TRAINING = 5, (0, 1, 2)
 COSTS = [Costs(1, ratio, 10 * HOURS_A_YEAR) for ratio in (2, 5, 10)]
-SCREEN = Context(ConfigSource(), Spelling(), json=False)
+SCREEN = Context(None, None, Spelling(), json=False)
 
 
 def is_for_training(serial: str) -> bool:

@@ -11,7 +11,6 @@ import numpy as np
 
 import backblaze
 from backblaze import FIRST_COHORT, HOURS_A_YEAR
-from driveward._config.source import ConfigSource
 from driveward.plugin import Context, Snapshot, Spelling
 from driveward_plugins._forecasting.record import Record
 from driveward_plugins._forecasting.signs import View
@@ -45,7 +44,7 @@ class Cohort:
 
 
 def read(files: Sequence[Path]) -> Snapshot:
-    return Context(ConfigSource(), Spelling(), json=False).snapshot(files)
+    return Context(None, None, Spelling(), json=False).snapshot(files)
 
 
 @cache

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import Phase, settings
 
-from driveward._config import source
+from driveward._config import files
 from driveward._store.database import open_store
 from driveward_reliability.lifetime.sample import Sample
 from support.files import Shelf
@@ -42,7 +42,7 @@ def pytest_runtest_makereport():
 def _apart_from_this_machine(monkeypatch, tmp_path):
     for name in [name for name in os.environ if name.startswith("DRIVEWARD_")]:
         monkeypatch.delenv(name)
-    monkeypatch.setattr(source, "SYSTEM_CONFIG", tmp_path / "no-system-config.toml")
+    monkeypatch.setattr(files, "SYSTEM_CONFIG", tmp_path / "no-system-config.toml")
 
 
 @pytest.fixture(scope="session")

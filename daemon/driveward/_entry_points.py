@@ -1,7 +1,11 @@
 """What is installed. `--help` needs no more of the plugins than this."""
 
+import ast
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
+from importlib.util import find_spec
+from pathlib import Path
 
 from driveward._deadline import Attempt
 
@@ -26,6 +30,17 @@ def package_of(entry: metadata.EntryPoint) -> str:
 
 def load_entry(entry: metadata.EntryPoint) -> object:
     return Attempt(f"load {entry.name}", entry.load).result(_LOAD_SECONDS)
+
+
+def docstring_of(target: str) -> str | None:
+    """That of the function `module:name`, from its source and without running it, if possible."""
+    module, _, name = target.partition(":")
+    with suppress(Exception):  # Loading it will tell what is wrong.
+        if (spec := find_spec(module)) and spec.origin:
+            body = ast.parse(Path(spec.origin).read_bytes()).body
+            named = (n for n in body if isinstance(n, ast.FunctionDef) and n.name == name)
+            return next(map(ast.get_docstring, named), None)
+    return None
 
 
 @cache

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.special import log_ndtr, ndtr
 
 from driveward_reliability._columns import Floats
@@ -61,7 +61,9 @@ def time_to_limit(drift: Drift, chance: float, *, draws: int = 2000, seed: int =
     def reached(log_hours: float) -> Floats:
         return _first_passage(drift, trends, math.exp(log_hours))
 
-    root = brentq(lambda at: reached(at).mean() - chance, typical - 60, typical + 60, xtol=1e-6)
+    root = scipy.optimize.brentq(
+        lambda at: reached(at).mean() - chance, typical - 60, typical + 60, xtol=1e-6
+    )
     density = (reached(root + 1e-4) - reached(root - 1e-4)).mean() / (2e-4 * math.exp(root))
     return Estimate(math.exp(root), float(reached(root).var(ddof=1) / draws / density**2))
 

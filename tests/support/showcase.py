@@ -25,7 +25,7 @@ class Shelf(Collector):
         odd = Drive(model={MARKUP!r}, serial={MARKUP!r} + "W" * 200)
         yield Reading(device="/dev/odd", drive=odd, power_on_hours=5, health_passed=False,
                       reasons=({MARKUP!r},))
-        yield NoReading(device="/dev/mute", reason="it did not answer")
+        yield NoReading(device="/dev/mute", reason="it did not answer", host="far")
         for at, (hours, failed) in enumerate([(100, 1), (200, 0), (300, 1), (400, 0)]):
             drive = Drive(model="OLD", serial=f"O{{at}}")
             yield Lifetime(drive=drive, exit_hours=hours, failed=bool(failed))

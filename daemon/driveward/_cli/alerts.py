@@ -32,7 +32,7 @@ _undo = click.option("--undo", is_flag=True, help="Hear its alerts again.")
 @host_option
 def list_alerts(context: Context, past: bool, host: str | None) -> None:
     """List the alerts, with those that need a person first."""
-    state_dir, now = context._config.state_dir, time.time()
+    state_dir, now = context._state_dir, time.time()
     with open_store(state_dir, create=False) as db:
         _, entries = alerts.listed(
             db, past=past, now=now, host=host, limit=_PAST_SHOWN if past else -1
@@ -62,7 +62,7 @@ def ack(context: Context, subject: str, alert: str | None, undo: bool, note: str
     acknowledged alert is silent until it gets worse, or resolves and comes back.
     """
     now, until = time.time(), None if undo else alerts.FOR_GOOD
-    with open_store(context._config.state_dir, create=False) as db, writing(db):
+    with open_store(context._state_dir, create=False) as db, writing(db):
         if alert or undo or not drives.matching(db, subject):
             _silence(context, db, _chosen(db, subject, alert), until, note)
             return
@@ -103,7 +103,7 @@ def snooze(
     SUBJECT is a drive, an array, a plugin, or an alert's name or number.
     """
     until = None if undo else time.time() + lasting.total_seconds()
-    with open_store(context._config.state_dir, create=False) as db, writing(db):
+    with open_store(context._state_dir, create=False) as db, writing(db):
         _silence(context, db, _chosen(db, subject, alert), until, note)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from driveward._cli.context import Context
+from driveward._config.files import find_config, variables
 from driveward._durations import HOUR, parse_duration
 from driveward._entry_points import load_entry
 from driveward._errors import InputError, PluginError
@@ -37,14 +38,14 @@ def command(
     def decorate(function: Callback) -> click.Command:
         @functools.wraps(function)
         def callback(config: Path | None, state_dir: Path | None, json: bool, **rest: Any) -> None:
-            from driveward._config.source import ConfigSource, find_config, stray_variables
-
             spelling = Spelling(**{o.name: rest.pop(o.name) for o in spelled if o.name})
-            for warning in stray_variables():
-                click.echo(f"warning: {warning}", err=True)
-            source = ConfigSource(find_config(config))
-            source = source.overriding(state_dir=state_dir and state_dir.absolute())
-            function(Context(source, spelling, json=json), **rest)
+            if variables():
+                from driveward._config.source import stray_variables
+
+                for warning in stray_variables():
+                    click.echo(f"warning: {warning}", err=True)
+            folder = state_dir and state_dir.absolute()
+            function(Context(find_config(config), folder, spelling, json=json), **rest)
 
         spelled = _spelling_options() if reads_history else []
         made = click.command(name or function.__name__.replace("_", "-"))(callback)

@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import click
 
 from driveward._cli.output import print_table, progress
-from driveward._contract import Settings
+from driveward._config.files import likely_state_dir
 from driveward._errors import InputError, PluginError
 from driveward._model.arrays import WatchedArray
 from driveward._model.imported import Source, Spelling
 from driveward._model.snapshot import Snapshot
 from driveward._store.database import FILE_NAME, open_store, reading, writing
+from driveward._store.lock import daemon_is_running
 from driveward._store.tables import arrays, drives, watched
 from driveward._text import printable
 
@@ -27,10 +28,11 @@ from driveward._text import printable
 if TYPE_CHECKING:
     from driveward._config.model import Config
     from driveward._config.source import ConfigSource
+    from driveward._contract import Settings
     from driveward._importing.loader import Loader
     from driveward._registry import Setup
 
-S = TypeVar("S", bound=Settings)
+S = TypeVar("S", bound="Settings")
 
 
 class WatchedDrive(NamedTuple):
@@ -47,9 +49,11 @@ class WatchedDrive(NamedTuple):
 class Context:
     """The first argument of a function under `@command`. `json` says whether `--json` was given."""
 
-    def __init__(self, source: "ConfigSource", spelling: Spelling, *, json: bool) -> None:
+    def __init__(
+        self, file: Path | None, state_dir: Path | None, spelling: Spelling, *, json: bool
+    ) -> None:
         self.json = json
-        self._source = source
+        self._file, self._given_state_dir = file, state_dir
         self._spelling = spelling
 
     def emit(self, value: Mapping[str, object]) -> None:
@@ -129,6 +133,18 @@ class Context:
             source = next(found)
             with blamed_on(source.name):
                 yield source
+
+    @functools.cached_property
+    def _source(self) -> "ConfigSource":
+        from driveward._config.source import ConfigSource
+
+        return ConfigSource(self._file).overriding(state_dir=self._given_state_dir)
+
+    @functools.cached_property
+    def _state_dir(self) -> Path:
+        """Where a daemon is found at work, the rest of the config need not be checked."""
+        likely = self._given_state_dir or likely_state_dir(self._file)
+        return likely if likely and daemon_is_running(likely) else self._config.state_dir
 
     @functools.cached_property
     def _config(self) -> "Config":

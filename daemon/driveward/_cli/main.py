@@ -13,7 +13,7 @@ import click
 from driveward import __version__
 from driveward._cli.command import load_command
 from driveward._deadline import CancelledError
-from driveward._entry_points import entry_points, package_of
+from driveward._entry_points import docstring_of, entry_points, package_of
 from driveward._errors import InputError, PluginError, StoreError, describe
 from driveward._text import suggest
 
@@ -55,6 +55,19 @@ class _Commands(click.Group):
         if ctx.resilient_parsing:
             return None
         raise InputError(f"no command {cmd_name!r}; {suggest(cmd_name, self.list_commands(ctx))}")
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Loading every command would take longer than all the rest of `--help`."""
+        targets = {entry.name: entry.value for entry in reversed(entry_points("commands"))}
+        targets |= {name: f"driveward._cli.{target}" for name, target in _BUILT_IN.items()}
+        names, rows = self.list_commands(ctx), []
+        room = formatter.width - 6 - max(map(len, names))
+        for name in names:
+            doc = docstring_of(targets[name])
+            if listed := click.Command(name, help=doc) if doc else self.get_command(ctx, name):
+                rows.append((name, listed.get_short_help_str(room)))
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -58,7 +58,7 @@ def record(
     if what == "repair":
         raise InputError("a drive is replaced, not repaired; for an array or a host, add --unit")
 
-    with open_store(context._config.state_dir, create=False) as db, writing(db):
+    with open_store(context._state_dir, create=False) as db, writing(db):
         row = drives.find(db, drive)
         if what == "correction":
             done = _actions.withdraw(db, row, [event], time=when, note=note)
@@ -91,7 +91,7 @@ def label(
     changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     if warranty is not None:
         changes["warranty_until"] = _parse_warranty(warranty) if warranty else None
-    with open_store(context._config.state_dir, create=False) as db, writing(db):
+    with open_store(context._state_dir, create=False) as db, writing(db):
         row = drives.find(db, drive)
         done, tag = _actions.label(db, row, changes), tags.of_drive(db, row["id"])
     if context.json:
@@ -107,7 +107,7 @@ def forget(context: Context, name: str) -> None:
 
     This records neither a failure nor a replacement. If it comes back, it is watched again.
     """
-    with open_store(context._config.state_dir, create=False) as db, writing(db):
+    with open_store(context._state_dir, create=False) as db, writing(db):
         known = _actions.known_arrays(db)
         if (array := name if name in known else name.removeprefix("/dev/")) in known:
             done, what = _actions.forget_array(db, array), {"array": array}
@@ -131,7 +131,7 @@ def _parse_warranty(text: str) -> date:
 
 
 def _record_for_unit(context: Context, what: str, unit: str, when: float, note: str) -> None:
-    with open_store(context._config.state_dir) as db, writing(db):
+    with open_store(context._state_dir) as db, writing(db):
         if what == "correction":
             withdrawn = units.withdraw_last(db, unit, time=when, note=note)
             number, done = withdrawn["id"], f"Withdrew the {withdrawn['kind']}"

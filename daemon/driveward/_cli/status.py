@@ -57,7 +57,7 @@ def status(
         raise InputError("--hosts goes with neither a drive nor --arrays")
     if smart and drive is None:
         raise InputError("--smart needs a drive")
-    state_dir = context._config.state_dir
+    state_dir = context._state_dir
     running = daemon_is_running(state_dir)
     with _current_report(context, running=running) as (report, faults):
         chosen = _chosen(report, host, limit)
@@ -90,7 +90,7 @@ def _chosen(report: Report, host: str | None, limit: int | None) -> Query:
 
 
 def _show_one(context: Context, report: Report, wanted: str, *, smart: bool) -> None:
-    drive = _with_past(context._config.state_dir, report, wanted)
+    drive = _with_past(context._state_dir, report, wanted)
     if context.json:
         context.emit(drive)
     elif smart:
@@ -142,7 +142,7 @@ def _show_arrays(context: Context, report: Report, chosen: Query) -> None:
 @contextmanager
 def _current_report(context: Context, *, running: bool) -> Iterator[tuple[Report, dict[str, str]]]:
     """The daemon's report while that is up to date, or else one made here; and the faults."""
-    state_dir = context._config.state_dir
+    state_dir = context._state_dir
     faults = load_faults(state_dir) if running else {}
     with ExitStack() as opened:
         if running and "report" not in faults and (report := _current(opened, state_dir, faults)):

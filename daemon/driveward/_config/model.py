@@ -7,28 +7,19 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
-from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
-from pydantic_settings import PydanticBaseSettingsSource as SettingsSource
 
 from driveward._config.address import Address, parse_address
+from driveward._config.files import default_state_dir
 from driveward._contract import Duration, SecretFile
 from driveward._model.life_cycle import Expectations
 
 Sections = dict[str, dict[str, Any]]
-ENV_PREFIX = "DRIVEWARD_"
-SYSTEM_STATE_DIR = Path("/var/lib/driveward")
 
 
 def _directory(value: object) -> Path:
     if not isinstance(value, str | Path) or not str(value).strip():
         raise ValueError('write a path, such as "/var/lib/driveward"')
     return Path(os.path.expanduser(value)).absolute()  # noqa: PTH111 - never raises
-
-
-def _default_state_dir() -> Path:
-    if os.geteuid() == 0 or SYSTEM_STATE_DIR.exists():
-        return SYSTEM_STATE_DIR
-    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "driveward"
 
 
 class WebSettings(BaseModel):
@@ -53,19 +44,15 @@ class WebSettings(BaseModel):
         return self
 
 
-class Config(BaseSettings):
+class Config(BaseModel):
     """The core's settings, and the plugins' sections as they were written."""
 
-    model_config = SettingsConfigDict(
-        env_prefix=ENV_PREFIX, env_nested_delimiter="__", extra="forbid", frozen=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True)
 
     state_dir: Annotated[Path, BeforeValidator(_directory)] = Field(
-        default_factory=_default_state_dir
+        default_factory=default_state_dir
     )
-    listen: Annotated[Address, NoDecode, BeforeValidator(parse_address)] = Address(
-        "127.0.0.1", 10633
-    )
+    listen: Annotated[Address, BeforeValidator(parse_address)] = Address("127.0.0.1", 10633)
     host: str = Field(default_factory=socket.gethostname)
     log_level: Annotated[str, Field(pattern="^(debug|info|warning|error)$")] = "info"
     drive_series: Literal["all", "at_risk"] = "all"
@@ -90,14 +77,3 @@ class Config(BaseSettings):
         if kind == "rules" and name in self.estimators:
             return ("estimators", name), self.estimators[name] | self.rules.get(name, {})
         return (kind, name), getattr(self, kind).get(name)
-
-    @classmethod
-    def settings_customise_sources(
-        cls,
-        settings_cls: type[BaseSettings],
-        init_settings: SettingsSource,
-        env_settings: SettingsSource,
-        dotenv_settings: SettingsSource,
-        file_secret_settings: SettingsSource,
-    ) -> tuple[SettingsSource, ...]:
-        return env_settings, init_settings

@@ -1,8 +1,6 @@
-"""Finding and loading the config, and saying what is wrong with it."""
+"""Loading the config, and saying what is wrong with it."""
 
 import os
-import re
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,17 +8,14 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
-from pydantic_settings import SettingsError
 
-from driveward._config.model import ENV_PREFIX, Config
+from driveward._config.files import ENV_PREFIX, read_config, variables
+from driveward._config.model import Config
 from driveward._contract import config_folder
 from driveward._errors import InputError
-from driveward._text import detect_encoding, suggest
+from driveward._text import suggest
 
 M = TypeVar("M", bound=BaseModel)
-
-CONFIG_VARIABLE = ENV_PREFIX + "CONFIG"
-SYSTEM_CONFIG = Path("/etc/driveward/config.toml")
 
 
 @dataclass(frozen=True)
@@ -36,25 +31,17 @@ class ConfigSource:
         return replace(self, overrides={**self.overrides, **given})
 
     def load(self) -> Config:
-        written = read_toml(self.file) if self.file else {}
-        if self.file and isinstance(folder := written.get("state_dir"), str) and folder.strip():
-            # A relative path means the same to the daemon and to a command run elsewhere.
-            written["state_dir"] = self.file.parent / os.path.expanduser(folder)  # noqa: PTH111
-        if reserved := [key for key in written if key.startswith("_")]:
-            raise self.error([((reserved[0],), "unknown key; remove it")])
-        try:
-            config = self.validate(Config, written, ())
-        except SettingsError as error:
-            raise InputError(
-                f"{ENV_PREFIX}* variables: {error}; set one key at a time, "
-                f"as in {ENV_PREFIX}COLLECTORS__NAME__INTERVAL=10m"
-            ) from error
-        return config.model_copy(update=self.overrides)
+        written = read_config(self.file)
+        if variables():
+            from driveward._config.variables import with_variables
+
+            written = with_variables(written)
+        return self.validate(Config, written, ()).model_copy(update=self.overrides)
 
     def validate(self, model: type[M], values: Mapping[str, Any], section: tuple[str, ...]) -> M:
         config_folder.set(self.file.parent if self.file else Path())
         try:
-            return model(**values)
+            return model.model_validate(values)
         except ValidationError as error:
             raise self.error(
                 ((*section, *map(str, detail["loc"])), _explain(model, detail))
@@ -63,19 +50,13 @@ class ConfigSource:
 
     def error(self, problems: Iterable[tuple[tuple[str, ...], str]]) -> InputError:
         """An error that gives, for each key, where it was set and what is wrong with it."""
-        variables = [name.upper() + "__" for name in os.environ]
+        defined = [name.upper() + "__" for name in os.environ]
         lines = []
         for key, problem in problems:
             prefix = ENV_PREFIX + "__".join(key).upper() + "__"
-            variable = next((name[:-2] for name in variables if name.startswith(prefix)), None)
+            variable = next((name[:-2] for name in defined if name.startswith(prefix)), None)
             lines.append(f"{variable or self.file or 'config'}: {'.'.join(key)}: {problem}")
         return InputError("\n".join(lines))
-
-
-def find_config(given: Path | None) -> Path | None:
-    if named := given or os.environ.get(CONFIG_VARIABLE):
-        return Path(named).absolute()
-    return SYSTEM_CONFIG if os.path.lexists(SYSTEM_CONFIG) else None
 
 
 def stray_variables() -> list[str]:
@@ -85,9 +66,7 @@ def stray_variables() -> list[str]:
     """
     known = {*Config.model_fields, "config"}
     keys = {
-        name: name.upper().removeprefix(ENV_PREFIX).split("__")[0].lower()
-        for name in os.environ
-        if name.upper().startswith(ENV_PREFIX)
+        name: name.upper().removeprefix(ENV_PREFIX).split("__")[0].lower() for name in variables()
     }
     return [
         f"{name} sets nothing; {suggest(key, known)} (two underscores part a section from its key)"
@@ -120,40 +99,3 @@ def _keys_under(annotation: object, path: list[int | str]) -> list[str]:
         if step in fields:
             return _keys_under(fields[str(step)].annotation, path[position + 1 :])
     return list(fields)
-
-
-_MOST_BYTES = 2**20
-_MOST_LEVELS = 32
-# tomllib takes time and memory by the square of a key's parts, so these are counted beforehand.
-_DEEP_KEY = re.compile(rf"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{_MOST_LEVELS}}}""")
-
-
-def read_toml(file: Path) -> dict[str, Any]:
-    too_deep = InputError(f"{file}: a config may be nested at most {_MOST_LEVELS} deep")
-    try:
-        with file.open("rb") as stream:
-            data = stream.read(_MOST_BYTES + 1)
-        if len(data) > _MOST_BYTES:
-            raise InputError(f"{file}: a config may have at most {_MOST_BYTES // 2**20} MiB")
-        text = data.decode(detect_encoding(data), errors="replace")
-        if _DEEP_KEY.search(text):
-            raise too_deep
-        values = tomllib.loads(re.sub(r"\r+\n?", "\n", text))
-    except OSError as error:
-        raise InputError(f"{file}: cannot read the config: {error.strerror}") from error
-    except ValueError as error:  # Also for a number of thousands of digits.
-        raise InputError(f"{file}: not valid TOML: {error}") from error
-    except RecursionError:
-        raise too_deep from None
-    if not _is_shallow(values):
-        raise too_deep
-    if "\N{REPLACEMENT CHARACTER}" in repr(values):
-        raise InputError(f"{file}: a value is in a legacy code page; save the file as UTF-8")
-    return values
-
-
-def _is_shallow(value: object, levels_left: int = _MOST_LEVELS) -> bool:
-    if not isinstance(value, dict | list):
-        return True
-    inner = value.values() if isinstance(value, dict) else value
-    return levels_left > 0 and all(_is_shallow(each, levels_left - 1) for each in inner)

@@ -8,7 +8,7 @@ from driveward._daemon.round import Round
 from driveward._daemon.supervisor import estimate
 from driveward._durations import HOUR
 from driveward._registry import Setup
-from driveward._store.database import in_turns, open_store, revision, writing_quietly
+from driveward._store.database import in_turns, last_written, open_store, revision, writing_quietly
 from driveward._store.ingest.layouts import record_unwatched_arrays
 from driveward._store.ingest.polls import record_unwatched
 from driveward._store.tables import advice, checkpoints, forecasts
@@ -16,6 +16,7 @@ from driveward._store.tables import advice, checkpoints, forecasts
 # How long the first round waits for the slower collectors, once one has brought drives.
 _STRAGGLER_SECONDS = 5.0
 _LONGEST_REST_SECONDS = 10.0
+_COMMIT_SECONDS = 3.0
 
 
 class Estimating:
@@ -27,9 +28,21 @@ class Estimating:
         self._last: Round | None = None
         self._last_folder = self._writer.store.folder
         self._rest_until = 0.0
+        self._signs: object = None
+        self._stirred_at = 0.0
+        self._is_settled = False
+
+    def has_work(self) -> bool:
+        """Perhaps. It tells without opening the store, whose log is written before a commit."""
+        folder, now = self._writer.store.folder, time.monotonic()
+        signs = (folder, last_written(folder), self._collecting.yet_to_run)
+        if signs != self._signs:
+            self._signs, self._stirred_at = signs, now
+        return not self._is_settled or now - self._stirred_at < _COMMIT_SECONDS
 
     def run(self) -> None:
         yet_to_run, started = self._collecting.yet_to_run, time.monotonic()
+        self._is_settled = False
         early = started < self._collecting.first_drives_at + _STRAGGLER_SECONDS
         if started < self._rest_until or (
             yet_to_run and early and not (self._at_once or self._last)
@@ -37,6 +50,7 @@ class Estimating:
             return
         with self._writer.publishing_errors("estimate"):
             if self._is_up_to_date(yet_to_run):
+                self._is_settled = True
                 return
             if self._last is None:
                 self._writer.write_if_able(self._record_unwatched)

@@ -40,11 +40,14 @@ class Notifying:
         """The notifiers' names. Without any, the alerts are still worked out for the page."""
         return list(self.runners) or [_NOBODY]
 
+    def has_work(self, name: str) -> bool:
+        call, last = self._calls.get(name, _LastCall()), self._collecting.writer.published.round
+        return call.round_time != (last and last.time) or time.monotonic() >= call.next_at
+
     def run(self, name: str) -> None:
-        call, published = self._calls.get(name, _LastCall()), self._collecting.writer.published
-        has_news = call.round_time != (published.round and published.round.time)
-        if not has_news and time.monotonic() < call.next_at:
+        if not self.has_work(name):
             return
+        call, published = self._calls.get(name, _LastCall()), self._collecting.writer.published
         with self.alerting.lock:  # So that no notifier's thread brings back an older round.
             last, waiting = published.round, self.runners.keys() - {*self._calls}
             waiting |= self._collecting.yet_to_run

@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 from functools import partial
 
 from apscheduler.executors.pool import ThreadPoolExecutor
+from apscheduler.job import Job
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 
@@ -18,8 +19,9 @@ from driveward._deadline import CancelledError
 
 log = logging.getLogger("driveward")
 
-# The jobs that follow on others look this often for whether they have work.
-_GLANCE = timedelta(seconds=1)
+_BEAT = timedelta(seconds=5)
+# The jobs that follow on others are roused when they have work, and else look for it this often.
+_IN_ANY_CASE = timedelta(minutes=1)
 _STALLED_AFTER_SECONDS = 15.0
 _CLOCK_STEP_SECONDS = 5.0
 
@@ -27,7 +29,7 @@ _CLOCK_STEP_SECONDS = 5.0
 class _Interval(BaseTrigger):  # type: ignore[misc]
     """APScheduler's own trigger lists every missed run before it merges them.
 
-    For a job of each second, that fills the memory when the clock steps forward by years, as it
+    For a frequent job, that fills the memory when the clock steps forward by years, as it
     does on a host that boots without the time.
     """
 
@@ -52,19 +54,28 @@ class Schedule:
             # By default, a job that waits for more than a second is dropped.
             job_defaults={"misfire_grace_time": None, "coalesce": True, "max_instances": 1},
         )
-        self._every(_GLANCE, self._beat)
+        self._scheduler.add_job(self._beat, _Interval(_BEAT))
         for name, runner in jobs.collecting.runners.items():
             assert isinstance(runner.installed.settings, CollectorSettings)
             self._every(runner.installed.settings.interval, partial(jobs.collecting.run, name))
-        self._every(_GLANCE, jobs.estimating.run)
+        self._followers = [
+            (jobs.estimating.has_work, self._every(_IN_ANY_CASE, jobs.estimating.run))
+        ]
         for name in jobs.notifying.turns:
-            self._every(_GLANCE, partial(jobs.notifying.run, name))
+            job = self._every(_IN_ANY_CASE, partial(jobs.notifying.run, name))
+            self._followers.append((partial(jobs.notifying.has_work, name), job))
         self._every(timedelta(days=1), jobs.tidy)
         self._scheduler.start()
 
     @property
     def alive(self) -> bool:
         return time.monotonic() - self._beat_at < _STALLED_AFTER_SECONDS
+
+    def rouse(self) -> None:
+        """Asking costs a hundredth of what it costs to start a job."""
+        for has_work, job in self._followers:
+            if has_work():
+                job.modify(next_run_time=datetime.now(UTC))
 
     def follow_clock(self) -> None:
         """APScheduler goes by the wall clock, and would sit out a step back."""
@@ -78,13 +89,13 @@ class Schedule:
         self._jobs.cancel.set()
         self._scheduler.shutdown(wait=True)
 
-    def _every(self, interval: timedelta, job: Callable[[], None]) -> None:
+    def _every(self, interval: timedelta, job: Callable[[], None]) -> Job:
         def run() -> None:
             with suppress(CancelledError):
                 job()
             return_free_memory()
 
-        self._scheduler.add_job(run, _Interval(interval), next_run_time=datetime.now(UTC))
+        return self._scheduler.add_job(run, _Interval(interval), next_run_time=datetime.now(UTC))
 
     def _beat(self) -> None:
         self._beat_at = time.monotonic()

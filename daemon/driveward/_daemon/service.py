@@ -23,7 +23,7 @@ from driveward._web.server import WebServer
 
 log = logging.getLogger("driveward")
 
-_TICK_SECONDS = 0.2
+_TICK_SECONDS = 0.5
 
 
 def run_once(setup: Setup) -> PublishedState:
@@ -90,6 +90,7 @@ class _Service:
 
     def tick(self) -> None:
         self._schedule.follow_clock()
+        self._schedule.rouse()
         if self._schedule.alive and self._web.alive:
             self._systemd.feed_watchdog()
         if self._published.ready and not self._announced:

@@ -10,10 +10,6 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from prometheus_client import generate_latest
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
-from prometheus_client.metrics_core import Metric as Family
-from prometheus_client.registry import Collector
 from pydantic_core import to_json
 
 from driveward._metrics.samples import Block, Samples
@@ -30,10 +26,12 @@ def render(samples: Samples) -> bytes:
 
 
 def render_parts(samples: Samples) -> Iterator[bytes]:
-    """The client library writes the heads. Its lines of samples would take far longer."""
+    """Prometheus's client library would take many times as long."""
     for metric, blocks in samples.items():
         if any(block.values for block in blocks):
-            yield generate_latest(_Head(metric))
+            meaning = metric.help.replace("\\", r"\\").replace("\n", r"\n")
+            head = f"# HELP {metric.name} {meaning}\n# TYPE {metric.name} {metric.type}\n"
+            yield head.encode(errors="replace")
         for block in blocks:
             for start in range(0, len(block.values), _LINES_AT_ONCE):
                 rows = slice(start, start + _LINES_AT_ONCE)
@@ -64,15 +62,6 @@ def _escaped(texts: Sequence[str]) -> Sequence[str]:
         return texts
     table = str.maketrans(_ESCAPES)
     return [text.translate(table) for text in texts]
-
-
-class _Head(Collector):
-    def __init__(self, metric: Metric) -> None:
-        self._metric = metric
-
-    def collect(self) -> Iterator[Family]:
-        kind = CounterMetricFamily if self._metric.type == "counter" else GaugeMetricFamily
-        yield kind(self._metric.name, self._metric.help)
 
 
 _GZIP_HEADER = b"\x1f\x8b\x08\0\0\0\0\0\0\xff"

@@ -125,6 +125,14 @@ def plain_rows(db: Connection, query: str, *values: object) -> sqlite3.Cursor:
     return cursor.execute(query, values)
 
 
+def last_written(state_dir: Path) -> int | None:
+    """When its log was, in nanoseconds."""
+    try:
+        return os.stat(f"{state_dir}/{FILE_NAME}-wal").st_mtime_ns  # noqa: PTH116 - it is quicker
+    except OSError:
+        return None
+
+
 def revision(db: Connection) -> int:
     return int(db.execute("SELECT revision FROM meta").fetchone()[0])
 

@@ -10,6 +10,7 @@ import socket
 import ssl
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -24,6 +25,7 @@ from driveward._web.api import Site
 from driveward._web.routes import application
 
 MOST_CONNECTIONS = 128
+_DATE_SECONDS = 5.0
 
 
 class ConnectionLimiter:
@@ -106,6 +108,20 @@ class Connection(H11Protocol):
             super().data_received(self._early)
 
 
+class _QuietServer(uvicorn.Server):
+    """uvicorn's own loop wakes ten times a second to ask whether it should stop."""
+
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self.stopping: Future[None] = Future()
+
+    async def main_loop(self) -> None:
+        stopping = asyncio.wrap_future(self.stopping)
+        while not stopping.done():
+            await self.on_tick(0)  # It renews the Date header.
+            await asyncio.wait([stopping], timeout=_DATE_SECONDS)
+
+
 class WebServer:
     """`access` can be replaced at any time. It holds from the next connection or request."""
 
@@ -117,7 +133,7 @@ class WebServer:
         self._address = Address(address.host, self._socket.getsockname()[1])
         # uvicorn asks for a class, and only calls it.
         connection: Any = partial(Connection, ConnectionLimiter(lambda: self.access))
-        self._server = uvicorn.Server(
+        self._server = _QuietServer(
             uvicorn.Config(
                 application(site, healthy, lambda: self.access),
                 http=connection,
@@ -148,7 +164,7 @@ class WebServer:
         self._thread.start()
 
     def close(self) -> None:
-        self._server.should_exit = True
+        self._server.stopping.set_result(None)
         self._thread.join(timeout=3)
         self._socket.close()
 

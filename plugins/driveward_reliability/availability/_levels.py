@@ -12,9 +12,8 @@ from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.linalg import block_diag
-from scipy.sparse import csr_array
 
 from driveward_reliability._columns import Floats
 from driveward_reliability.availability._node import NodeChain
@@ -28,8 +27,8 @@ _Counts: TypeAlias = NDArray[np.int16]
 class Level:
     """Each state's rates to the level above and below, and the share of its time that is outage."""
 
-    failures: "csr_array[np.float64]"
-    repairs: "csr_array[np.float64]"
+    failures: "scipy.sparse.csr_array[np.float64]"
+    repairs: "scipy.sparse.csr_array[np.float64]"
     outage: Floats
 
 
@@ -43,8 +42,8 @@ def count_states(cluster: Cluster) -> int:
 def levels(cluster: Cluster) -> Iterator[Level]:
     """From the healthy cluster upward. The last level has no failures."""
     nodes = [NodeChain.of(group) for group in cluster.groups]
-    failures = block_diag(*(node.failures for node in nodes))
-    repairs = block_diag(*(node.repairs for node in nodes))
+    failures = scipy.linalg.block_diag(*(node.failures for node in nodes))
+    repairs = scipy.linalg.block_diag(*(node.repairs for node in nodes))
     faulty = np.concatenate([node.work_hours > 0 for node in nodes])
     up = np.concatenate([node.up for node in nodes])
     stops = faulty & up & np.concatenate([np.full(len(n.up), n.powered_off) for n in nodes])
@@ -70,7 +69,7 @@ def levels(cluster: Cluster) -> Iterator[Level]:
 
 def _moves(
     counts: _Counts, rates: Floats, pace: Floats, index: dict[bytes, int]
-) -> "csr_array[np.float64]":
+) -> "scipy.sparse.csr_array[np.float64]":
     """Every way in which one node can change its state. `index` gains the states that are new."""
     sources, targets = np.nonzero(rates)
     rows, moves = np.nonzero(counts[:, sources])
@@ -80,7 +79,7 @@ def _moves(
     reached[each, target] += 1
     columns = np.array([index.setdefault(state.tobytes(), len(index)) for state in reached], int)
     speeds = (counts * pace)[rows, source] * rates[source, target]
-    return csr_array((speeds, (rows, columns)), shape=(len(counts), len(index)))
+    return scipy.sparse.csr_array((speeds, (rows, columns)), shape=(len(counts), len(index)))
 
 
 @lru_cache(maxsize=4096)

@@ -5,13 +5,13 @@ the levels are solved in turn, by Radau collocation, whose cost is blind to how 
 """
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.linalg import schur
-from scipy.sparse import csr_array
 
 from driveward_reliability._columns import Floats
 from driveward_reliability.fault_tree._grid import ORDER, SLOPE, Curve, Grid
@@ -112,7 +112,6 @@ def _tosses(laws: Sequence[Life]) -> tuple[Flags, Floats]:
     return down.T, np.where(down, chances, 1 - chances).prod(axis=1)
 
 
-_TRIANGLE, _BASIS = schur(SLOPE[1:, 1:], output="complex")
 _MOST_CELLS = 100_000
 
 
@@ -123,7 +122,9 @@ class Transient:
         self.size = states = len(chain.start)
         self._start = chain.start
         self._exit = np.bincount(chain.source, chain.rate, states).astype(np.float64)
-        inflow = csr_array((chain.rate, (chain.target, chain.source)), shape=(states, states))
+        inflow = scipy.sparse.csr_array(
+            (chain.rate, (chain.target, chain.source)), shape=(states, states)
+        )
 
         depth, deeper = np.full(states, -1), np.zeros(states, np.intp)
         while not np.array_equal(depth, deeper):
@@ -169,7 +170,13 @@ class Transient:
 
 def _collocate(decay: Floats, forcing: Floats) -> Floats:
     """Solve `(SLOPE + decay) y = forcing` on each panel, in a basis where that is triangular."""
-    y, shift = _BASIS.conj().T @ forcing.reshape(-1, ORDER).T, decay.ravel()
+    triangle, basis = _slope_in_schur_form()
+    y, shift = basis.conj().T @ forcing.reshape(-1, ORDER).T, decay.ravel()
     for row in reversed(range(ORDER)):
-        y[row] = (y[row] - _TRIANGLE[row, row + 1 :] @ y[row + 1 :]) / (_TRIANGLE[row, row] + shift)
-    return np.asarray((_BASIS @ y).real.T.reshape(forcing.shape))
+        y[row] = (y[row] - triangle[row, row + 1 :] @ y[row + 1 :]) / (triangle[row, row] + shift)
+    return np.asarray((basis @ y).real.T.reshape(forcing.shape))
+
+
+@cache
+def _slope_in_schur_form() -> tuple[NDArray[np.inexact], NDArray[np.inexact]]:
+    return scipy.linalg.schur(SLOPE[1:, 1:], output="complex")

@@ -4,7 +4,7 @@ import math
 from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from driveward_reliability._columns import Floats
 from driveward_reliability.fault_tree._grid import ORDER, Curve, Grid
@@ -68,7 +68,9 @@ def quantile(grid: Grid, curve: Curve, share: float) -> float:
     polynomial, (low, high) = grid.polynomial(gap, panel), grid.edges[panel : panel + 2]
     if polynomial(low) * polynomial(high) >= 0:
         return float(min(low, high, key=lambda edge: abs(polynomial(edge))))
-    return float(brentq(lambda time: float(polynomial(time)), low, high, xtol=1e-15 * high))
+    return float(
+        scipy.optimize.brentq(lambda time: float(polynomial(time)), low, high, xtol=1e-15 * high)
+    )
 
 
 def mode(grid: Grid, curve: Curve) -> float:

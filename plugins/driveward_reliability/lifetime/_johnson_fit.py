@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.optimize import minimize
 from scipy.special import log_ndtr, ndtri
 
 from driveward_reliability._columns import Floats
@@ -236,7 +236,7 @@ class NormalScoreFitter:
     ) -> tuple[Floats, float, float]:
         """The point reached, its cost, and the steepest slope that no bound stops."""
         bounds = np.array([*_SCORE_BOUNDS, *bend.bounds])
-        result = minimize(
+        result = scipy.optimize.minimize(
             _cost,
             start.clip(*bounds.T),
             args=(bend, terms),

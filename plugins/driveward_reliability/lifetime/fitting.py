@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from driveward_reliability.lifetime._johnson_fit import NormalScoreFitter
 from driveward_reliability.lifetime.laws import (
@@ -116,7 +116,9 @@ def johnson_family(skewness: float, kurtosis: float, *, size: int | None = None)
     """
     if kurtosis < skewness**2 + 1:
         raise SampleError("no law has a kurtosis below its squared skewness plus 1")
-    w = brentq(lambda w: (w - 1) * (w + 2) ** 2 - skewness**2, 1.0, 2.0 + abs(skewness))
+    w = scipy.optimize.brentq(
+        lambda w: (w - 1) * (w + 2) ** 2 - skewness**2, 1.0, 2.0 + abs(skewness)
+    )
     above = kurtosis - (w**4 + 2 * w**3 + 3 * w**2 - 3)
     if skewness > 0 and abs(above) <= (math.sqrt(24 / size) if size else 1e-6 * kurtosis):
         return JohnsonSL.family

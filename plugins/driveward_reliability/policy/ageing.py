@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize
 
 from driveward_reliability._columns import Floats
 from driveward_reliability.lifetime.laws import Weibull
@@ -43,7 +43,9 @@ def fit_ageing(hours: ArrayLike, repairs_before: ArrayLike, ended: ArrayLike) ->
         value = cumulative.sum() - (design @ point)[done].sum() - done.sum() * np.log(point[0])
         return value, (cumulative - done) @ design - [done.sum() / point[0], 0, 0]
 
-    found = minimize(cost, [1.0, 0, 0], jac=True, bounds=[(0.2, 20), (-50, 50), (-200, 200)])
+    found = scipy.optimize.minimize(
+        cost, [1.0, 0, 0], jac=True, bounds=[(0.2, 20), (-50, 50), (-200, 200)]
+    )
     shape, slope, offset = found.x.tolist()
     information = design.T * np.exp(design @ found.x) @ design
     information[0, 0] += done.sum() / shape**2

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from driveward_reliability.policy.unit import (
     PolicyError,
@@ -84,7 +84,7 @@ def _best_with_age(units: Sequence[Unit], most: int) -> Rule:
         row, column = np.argwhere(worst <= worst.min() + 1e-9 * abs(worst.min()))[0].tolist()
         best = min(best, (float(worst[row, column]), span * (column + 1) / _STEPS, row + 1))
     _, hours, failures = best
-    found = minimize_scalar(
+    found = scipy.optimize.minimize_scalar(
         lambda hours: max(cost_per_hour(unit, hours, failures) for unit in units),
         bounds=(0.9 * hours, 1.1 * hours),
         options={"xatol": hours * (1e-8 if failures == 1 else 1e-4)},

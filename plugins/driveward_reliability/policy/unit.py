@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.integrate import quad
+import scipy
 
 from driveward_reliability._columns import Floats
 from driveward_reliability.lifetime.laws import Law
@@ -84,7 +84,9 @@ def mean_life(life: Law, hours: float = math.inf) -> float:
     """The mean of a life that is cut off at so many hours, as an integral over its hazard."""
     last = min(float(life.cumulative_hazard(hours)), 80.0)
     turns = [point for point in (1e-6, 1e-3, 0.1, 1, 5, 20) if point < last]
-    area, _ = quad(lambda h: float(life.age_at(h)) * math.exp(-h), 0, last, points=turns, limit=200)
+    area, _ = scipy.integrate.quad(
+        lambda h: float(life.age_at(h)) * math.exp(-h), 0, last, points=turns, limit=200
+    )
     return area + (hours * math.exp(-last) if last < 80 else 0.0)
 
 

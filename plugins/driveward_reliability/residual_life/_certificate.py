@@ -12,8 +12,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.polynomial import polynomial as poly
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from driveward_reliability._columns import Floats
 from driveward_reliability.residual_life.moments import Moments, standardising
@@ -125,13 +125,15 @@ class MomentProblem:
                 [-self._spread.T, -np.eye(spreads)],
             ]
         )
-        solution = milp(  # No unknown is an integer. This is HiGHS with the least overhead.
-            np.concatenate([-self._moments, np.ones(spreads)]),
-            constraints=LinearConstraint(
-                matrix, ub=np.concatenate([*limits, np.zeros(2 * spreads)])
-            ),
-            bounds=Bounds(-_GREATEST_COEFFICIENT, _GREATEST_COEFFICIENT),
-            options={"presolve": False},
+        solution = (
+            scipy.optimize.milp(  # No unknown is an integer. This is HiGHS with the least overhead.
+                np.concatenate([-self._moments, np.ones(spreads)]),
+                constraints=scipy.optimize.LinearConstraint(
+                    matrix, ub=np.concatenate([*limits, np.zeros(2 * spreads)])
+                ),
+                bounds=scipy.optimize.Bounds(-_GREATEST_COEFFICIENT, _GREATEST_COEFFICIENT),
+                options={"presolve": False},
+            )
         )
         return None if solution.x is None else np.asarray(solution.x[: self._degree + 1])
 

@@ -18,7 +18,7 @@ def test_a_collector_runs_at_the_start_and_again_when_the_clock_steps_back(monke
         cancel=threading.Event(),
         runners=list(runners.values()),
         collecting=SimpleNamespace(runners=runners, run=lambda _: runs.append(datetime.now(UTC))),
-        estimating=SimpleNamespace(run=lambda: None),
+        estimating=SimpleNamespace(run=lambda: None, has_work=bool),
         notifying=SimpleNamespace(turns=[]),
         tidy=lambda: None,
     )

@@ -1,6 +1,5 @@
 """What a host's page has, through its metrics and a real server, on a hub."""
 
-import json
 import time
 from contextlib import closing
 from dataclasses import replace
@@ -22,7 +21,7 @@ from driveward.plugin import (
     RelayedHost,
     Stripe,
 )
-from driveward_plugins._formats.ceph import read_report
+from driveward_plugins._formats.ceph import Report
 from driveward_plugins._formats.mdstat import read_mdstat
 from driveward_plugins._formats.zpool.text_status import read_status_text
 from driveward_plugins.collectors.prometheus._client import PrometheusSettings
@@ -51,7 +50,7 @@ def saved_arrays():
         yield from (
             replace(array, name=f"{array.name}-{number}") for array in read(file.read_text())
         )
-    yield from read_report(json.loads(ceph_report(down=[1])))
+    yield from Report(ceph_report(down=[1])).pools()
 
 
 @pytest.fixture
@@ -59,7 +58,7 @@ def nas(tmp_path):
     """Its last poll finds a swapped drive, a stopped array, and every kind of array in trouble."""
     with open_store(tmp_path / "nas") as db:
         nas = Bench(db)
-        nas.now = time.time() - 2 * 3600
+        nas.now = int(time.time()) - 2 * 3600
         first = [reading(s, f"/dev/sd{s.lower()}", slot=f'bay "{s}"') for s in "ABC"]
         stopping = Array(name="gone", kind="md", declared=ArrayState.DEGRADED)
         nas.poll(*first, mirror("active", "active"), stopping)
