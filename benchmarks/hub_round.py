@@ -1,6 +1,6 @@
 """A hub's whole round, from the store to the rendered metrics, in a process of its own.
 
-python benchmarks/hub_round.py [DRIVES ...]
+python benchmarks/hub_round.py [--arrays] [DRIVES ...]
 """
 
 import gc
@@ -8,30 +8,39 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from random import Random
 
 from driveward._config.source import ConfigSource
 from driveward._daemon.round import Request, run_round
 from driveward._registry import load_setup
-from driveward._store.database import open_store
+from driveward._store.database import open_store, writing
 from driveward._store.ingest.runs import store_run
 from driveward._store.tables import checkpoints
 from driveward.plugin import (
     DEFECT_COUNTERS,
+    Array,
     Drive,
     DriveKind,
     Estimator,
     Lifetime,
+    Member,
+    MemberState,
     Observation,
     PastReading,
     Reading,
+    Relayed,
+    RelayedArray,
+    RelayedHost,
+    Stripe,
 )
 
-MODELS, BAYS, AT_ONCE = 20, 50, 100_000
+MODELS, BAYS, WIDTH, AT_ONCE = 20, 50, 10, 100_000
 
 
 def fleet(numbers: range) -> Iterator[Observation]:
@@ -64,35 +73,80 @@ def fleet(numbers: range) -> Iterator[Observation]:
             yield Lifetime(drive=gone, exit_hours=random.randrange(1, 50_000), failed=True)
 
 
+def with_arrays(readings: list[Reading]) -> Iterator[Observation]:
+    """As hosts that run driveward give them: in slots and in RAID 6. One in 200 is degraded."""
+    yield from (replace(each, slot=each.device.removeprefix("/dev/")) for each in readings)
+    yield from (Relayed(drive=each.drive) for each in readings)
+    for host, its_own in groupby(readings, key=lambda each: each.host):
+        drives, arrays = [each.drive for each in its_own], []
+        for at in range(0, len(drives), WIDTH):
+            lost = int(drives[at].serial[1:]) % (200 * WIDTH) == 0
+            members = tuple(
+                Member(
+                    name=f"bay{at + n}",
+                    serial=drive.serial,
+                    state=MemberState.ABSENT if n < lost else MemberState.ACTIVE,
+                )
+                for n, drive in enumerate(drives[at : at + WIDTH])
+            )
+            shape = {"width": WIDTH, "parity": 2, "lost": int(lost)}
+            stripe = Stripe(name="0", level="raid6", members=members, **shape)
+            array = Array(name=f"md{at // WIDTH}", kind="md", host=host, stripes=(stripe,))
+            arrays.append(RelayedArray(array))
+        yield RelayedHost(name=host, arrays=tuple(arrays))
+
+
 def parts(size: int) -> Iterator[tuple[str, list[Observation]]]:
     for start in range(0, size, AT_ONCE):
         yield f"part{start}", list(fleet(range(start, min(size, start + AT_ONCE))))
 
 
 def an_hour_on(reading: Reading) -> Reading:
-    moved = {
-        name: reading.counters[name] + 1 for name in ("temperature_celsius", "head_flying_hours")
-    }
-    hours = (reading.power_on_hours or 0) + 1
-    return replace(reading, power_on_hours=hours, counters={**reading.counters, **moved})
+    """One drive in a hundred has also grown a defect."""
+    moved = ["temperature_celsius", "head_flying_hours"]
+    moved += ["reallocated_sectors"] * (int(reading.drive.serial[1:]) % 101 == 0)
+    counters = {**reading.counters, **{name: reading.counters[name] + 1 for name in moved}}
+    return replace(reading, power_on_hours=(reading.power_on_hours or 0) + 1, counters=counters)
 
 
-def fill(folder: str, size: str) -> None:
+def readings_in(part: list[Observation]) -> list[Reading]:
+    return [each for each in part if isinstance(each, Reading)]
+
+
+def fill(folder: str, size: str, *options: str) -> None:
     with open_store(Path(folder)) as db:
         for name, part in parts(int(size)):
             store_run(db, name, part, now=time.time())
+            if "--arrays" in options:
+                store_run(db, name, list(with_arrays(readings_in(part))), now=time.time())
 
 
-def one_poll(folder: str, size: str) -> None:
-    """Prints the processor time of storing it, without that of making it up."""
-    seconds = 0.0
+def one_poll(folder: str, size: str, *options: str) -> None:
+    """Prints the time of storing it, and the longest that another process waited to write."""
+    seconds, command = 0.0, [sys.executable, __file__, "write", folder]
+    writer = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
     with open_store(Path(folder)) as db:
         for name, part in parts(int(size)):
-            readings = [an_hour_on(each) for each in part if isinstance(each, Reading)]
+            readings = list(map(an_hour_on, readings_in(part)))
+            seen = list(with_arrays(readings)) if "--arrays" in options else readings
             started = time.process_time()
-            store_run(db, name, readings, now=time.time() + 3600)
+            store_run(db, name, seen, now=time.time() + 3600)
             seconds += time.process_time() - started
-    print(f"{seconds:.1f} s")
+    print(f"{seconds:.1f} s | {writer.communicate()[0].strip()}")
+
+
+def keep_writing(folder: str) -> None:
+    """As `record` would, until its input ends."""
+    longest, reader = 0.0, threading.Thread(target=sys.stdin.read)
+    reader.start()
+    with open_store(Path(folder)) as db:
+        while reader.is_alive():
+            started = time.monotonic()
+            with writing(db):
+                checkpoints.save(db, "another writer", str(started))
+            longest = max(longest, time.monotonic() - started)
+            reader.join(0.25)
+    print(f"{longest:.2f} s")
 
 
 def one_round(folder: str, series: str) -> None:
@@ -122,15 +176,17 @@ def measured(*arguments: str) -> str:
     return f"{usage.ru_utime + usage.ru_stime:.1f} s, {usage.ru_maxrss / 1024:,.0f} MiB"
 
 
-def main(sizes: list[str]) -> None:
-    print("| Drives | First round | Later round | With series for those at risk | Storing a poll |")
-    print("|---|---|---|---|---|")
-    for size in sizes:
+def main(arguments: list[str]) -> None:
+    options = [word for word in arguments if word.startswith("--")]
+    titles = ["First round", "Storing a poll", "Longest wait", "Next round", "Only those at risk"]
+    print(f"| Drives | {' | '.join(titles)} |\n|{'---|' * 6}")
+    for size in [word for word in arguments if word not in options] or ["100000", "1000000"]:
         with tempfile.TemporaryDirectory() as folder:
-            measured("fill", folder, size)
-            cells = [measured("round", folder, series) for series in ("all", "all", "at_risk")]
-            poll = [sys.executable, __file__, "poll", folder, size]
+            measured("fill", folder, size, *options)
+            cells = [measured("round", folder, "all")]
+            poll = [sys.executable, __file__, "poll", folder, size, *options]
             cells.append(subprocess.check_output(poll, text=True).strip())
+            cells += [measured("round", folder, series) for series in ("all", "at_risk")]
             print(f"| {int(size):,} | {' | '.join(cells)} |", flush=True)
 
 
@@ -142,5 +198,7 @@ if __name__ == "__main__":
             one_poll(*arguments)
         case ["round", *arguments]:
             one_round(*arguments)
-        case sizes:
-            main(sizes or ["100000", "1000000"])
+        case ["write", folder]:
+            keep_writing(folder)
+        case arguments:
+            main(arguments)

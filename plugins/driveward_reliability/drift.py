@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 from scipy.special import log_ndtr, ndtr
 
 from driveward_reliability._columns import Floats
+from driveward_reliability._roots import bisect
 
 
 class Estimate(NamedTuple):
@@ -61,9 +61,7 @@ def time_to_limit(drift: Drift, chance: float, *, draws: int = 2000, seed: int =
     def reached(log_hours: float) -> Floats:
         return _first_passage(drift, trends, math.exp(log_hours))
 
-    root = scipy.optimize.brentq(
-        lambda at: reached(at).mean() - chance, typical - 60, typical + 60, xtol=1e-6
-    )
+    root = bisect(lambda at: reached(at).mean() - chance, typical - 60, typical + 60, 1e-6)
     density = (reached(root + 1e-4) - reached(root - 1e-4)).mean() / (2e-4 * math.exp(root))
     return Estimate(math.exp(root), float(reached(root).var(ddof=1) / draws / density**2))
 

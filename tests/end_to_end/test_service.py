@@ -1,10 +1,14 @@
 import gzip
+import os
+import re
 import signal
 import socket
+import subprocess
 
 import pytest
 
 from support.host import eventually
+from support.paths import DRIVEWARD
 from support.smartctl import ata
 
 pytestmark = pytest.mark.slow
@@ -142,3 +146,21 @@ def test_the_daemon_itself_never_loads_numpy(host):
     assert daemon.api("models")["items"]
     with open(f"/proc/{daemon.process.pid}/maps") as maps:  # noqa: PTH123
         assert "numpy" not in maps.read()
+
+
+def test_help_and_the_status_of_a_running_daemon_load_neither_pydantic_nor_a_plugin(host):
+    host.smartctl.plug("sda", ata("A"))
+    host.configure(interval="1h")
+    host.start().ready()
+    host.env["PYTHONVERBOSE"] = "1"
+    shown = subprocess.run(
+        [DRIVEWARD, "--help"], env=os.environ | host.env, capture_output=True, text=True
+    )
+    assert "Show the replacement calendar" in shown.stdout
+
+    def is_light(result):
+        assert result.returncode == 0
+        return not re.search(r"import '(pydantic|[\w.]*\._plugin|[\w.]*\._command)'", result.stderr)
+
+    assert is_light(shown)
+    eventually(lambda: is_light(host.run("status")))  # Once the last collector has had its round.

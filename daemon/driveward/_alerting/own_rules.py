@@ -53,7 +53,9 @@ def with_whereabouts(
 ) -> dict[str, list[Alert]]:
     """Whoever raised it, an alert on a drive says which to pull, and if that would lose data."""
     named = {alert.labels.get("drive") for raised in alerts.values() for alert in raised}
-    drives, spared = [drive for drive in fleet if drive.name in named], sparing(arrays)
+    drives = [drive for drive in fleet if drive.name in named]
+    ids = {drive.id for drive in drives}
+    spared = sparing(each for each in arrays if not ids.isdisjoint(each.drives.values()))
     needed = {drive: each.said for drive, each in spared.items() if not each.can_spare}
     endings = {drive.name: [whereabouts(drive), needed.get(drive.id, "")] for drive in drives}
 

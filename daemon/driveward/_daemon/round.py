@@ -209,9 +209,10 @@ def _read(
             from driveward._store.snapshot.take import take_snapshot  # It loads numpy.
 
             snapshot = take_snapshot(db, fleet, now, host=host, yet_to_run=hidden)
+        watched = snapshot.arrays if snapshot else arrays.read_all(db, host=host, yet_to_run=hidden)
         layouts = [
             replace(each, stopped_from=None) if _is_put_away(each, expected) else each
-            for each in arrays.read_all(db, host=host, yet_to_run=hidden)
+            for each in watched
         ]
         is_small = len(fleet) <= MOST_DRIVES
         return _Inputs(

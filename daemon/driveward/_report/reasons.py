@@ -111,9 +111,10 @@ def sparing(arrays: Iterable[WatchedArray]) -> Mapping[int, Sparing]:
     """By drive. Of a drive's arrays, the one that could least spare it speaks."""
     left: dict[int, list[tuple[int, bool, str]]] = defaultdict(list)
     for each in arrays:
+        as_it_is = each.redundancy_without(())
         for drive in set(each.drives.values()):
             if (without := each.redundancy_without([drive])) is not None:
-                left[drive].append((without, without == each.redundancy_without(()), each.name))
+                left[drive].append((without, without == as_it_is, each.name))
     return {drive: _sparing(*min(found)) for drive, found in left.items()}
 
 

@@ -4,9 +4,9 @@ import math
 from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
-import scipy
 
 from driveward_reliability._columns import Floats
+from driveward_reliability._roots import bisect
 from driveward_reliability.fault_tree._grid import ORDER, Curve, Grid
 
 Method = Literal["exact", "numerical", "simulated"]
@@ -68,9 +68,7 @@ def quantile(grid: Grid, curve: Curve, share: float) -> float:
     polynomial, (low, high) = grid.polynomial(gap, panel), grid.edges[panel : panel + 2]
     if polynomial(low) * polynomial(high) >= 0:
         return float(min(low, high, key=lambda edge: abs(polynomial(edge))))
-    return float(
-        scipy.optimize.brentq(lambda time: float(polynomial(time)), low, high, xtol=1e-15 * high)
-    )
+    return float(bisect(lambda time: float(polynomial(time)), low, high, 1e-15 * high))
 
 
 def mode(grid: Grid, curve: Curve) -> float:

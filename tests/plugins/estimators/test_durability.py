@@ -154,3 +154,12 @@ def test_in_the_demo_a_member_that_sickens_raises_its_array_s_loss_and_an_alert(
     (before, silent), (after, firing) = poll(0), poll(60)
     assert after > 10 * before
     assert (silent, firing) == (set(), {"simulated-3:tank"})
+
+
+def test_a_degraded_array_is_no_safer_over_a_year_than_over_a_month(bench):
+    bench.poll(hard_drive("A", hours=1, model="NEW"), hard_drive("B", **SICK))
+    bench.poll(array("AX", failed="X"), array("BY", name="md1", failed="Y"), collector="md")
+    found = Advised(bench)
+    for name in ("md0", "md1"):
+        month, year = (found.value("array_loss_probability", name, h) for h in ("30d", "365d"))
+        assert year >= month > 0

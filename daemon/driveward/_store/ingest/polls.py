@@ -4,10 +4,11 @@ import logging
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 from sqlite3 import Connection
 
 from driveward._durations import DAY, HOUR, format_duration
-from driveward._model.counters import AGE_BEFORE_RESET, ARRAY_COUNTERS
+from driveward._model.counters import AGE_BEFORE_RESET, ARRAY_COUNTERS, CONDITION_COUNTERS
 from driveward._model.observations import DriveState, NoReading, Poll, Reading
 from driveward._model.status import Event, EventKind, Witness
 from driveward._store.database import in_turns
@@ -32,6 +33,7 @@ _LONGEST_SILENCE = 31 * DAY
 _SAME_AGE_HOURS = 48
 _ENDS = (EventKind.FAILURE, EventKind.REPLACEMENT)
 _TROUBLED = (DriveState.UNREADABLE, DriveState.MISSING)
+_CONDITION, _NAME = frozenset(CONDITION_COUNTERS), itemgetter(1)
 _ARRAY_COUNTERS = frozenset(ARRAY_COUNTERS.values())
 
 
@@ -95,7 +97,9 @@ def _seen(
     db: Connection, before: Watch, polls: Sequence[Poll], collector: str, now: float, news: _News
 ) -> Watch:
     best, drive = most_telling(polls), before.drive
-    paths = {poll.device: poll.location for poll in (best, *polls)}
+    paths = {best.device: best.location}
+    if len(polls) > 1:
+        paths |= {poll.device: poll.location for poll in polls}
     # A controller's slot comes from the drive's array, and holds while the drive stays put.
     slot = best.slot or (before.slot and before.slot * before.was_at(best))
     if isinstance(best, NoReading):
@@ -136,12 +140,14 @@ def _add_history(
         news.counters += changed
     else:
         readings.add(db, drive, now, counters)
-    smart_tables.record(db, drive, reading, now)
+    if reading.attributes or reading.self_tests:
+        smart_tables.record(db, drive, reading, now)
     if (age := after.age_hours) is None:
         return
     news.service.append((drive, _service_from(before, age, now), age))
     is_same_day = is_recent and before.age_hours is not None and before.age_hours // 24 == age // 24
-    if not is_same_day or not conditions.are_same(counters, known):
+    is_as_it_was = _CONDITION.isdisjoint([*map(_NAME, changed), *(known.keys() - counters.keys())])
+    if not (is_same_day and is_as_it_was):
         news.conditions.append((drive, age, conditions.encode(counters)))
 
 

@@ -36,9 +36,8 @@ def follow(db: Connection, array: Array, drives: Mapping[str, int | None], now: 
 
 def last_growth(db: Connection, array: Array, host: str) -> float | None:
     """Of the counts that still stand. `host` is as it is stored."""
-    standing = {(member, kind) for member, kind, count in _counts(array) if count}
-    query = f"SELECT member, kind, grew_at {_ITS_OWN}"
-    rows = db.execute(query, [host, array.name]) if standing else ()
+    rows = db.execute(f"SELECT member, kind, grew_at {_ITS_OWN}", [host, array.name]).fetchall()
+    standing = {(member, kind) for member, kind, count in _counts(array) if count} if rows else ()
     return max((time for member, kind, time in rows if (member, kind) in standing), default=None)
 
 

@@ -13,16 +13,11 @@ Condition = tuple[int, float, str]
 """A drive, an age, and its counters from then on, encoded."""
 
 _NOTHING = "{}"
-_NAMES = frozenset(CONDITION_COUNTERS)
 
 
 def encode(counters: Mapping[str, float]) -> str:
     """Equal conditions give equal text."""
     return _encode(tuple(map(counters.get, CONDITION_COUNTERS)))
-
-
-def are_same(first: Mapping[str, float], second: Mapping[str, float]) -> bool:
-    return _NAMES.isdisjoint([name for name, _ in first.items() ^ second.items()])
 
 
 def add_each(db: Connection, offered: Sequence[Condition]) -> None:

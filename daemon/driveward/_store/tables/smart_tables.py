@@ -17,8 +17,6 @@ History = Mapping[str, Sequence[tuple[int, float]]]
 
 
 def record(db: Connection, drive: int, reading: Reading, now: float) -> None:
-    if not (reading.attributes or reading.self_tests):
-        return
     attributes, self_tests = _load(db, drive)
     if (attributes, self_tests) != (list(reading.attributes), list(reading.self_tests)):
         changed = [each for each in reading.attributes if each not in attributes]

@@ -95,9 +95,9 @@ class Watch(NamedTuple):
             if not 0 <= reported <= OLDEST_HOURS:
                 return reported, age, now, *first
             return reported, reported, now, reported, now
-        if self.drift_hours(reported, now) <= _COUNTER_STEP_HOURS:
-            step = reported - self.reported_hours
-        else:
+        step = reported - self.reported_hours
+        is_small = abs(step) <= _COUNTER_STEP_HOURS
+        if not is_small and self.drift_hours(reported, now) > _COUNTER_STEP_HOURS:
             step = max(0.0, now - self.aged_at) / HOUR
         return reported, max(0.0, age + step), now, *first
 
@@ -159,7 +159,8 @@ def save_changes(db: Connection, changes: Iterable[tuple[Watch, Watch]]) -> None
     """Each is a watch before and after. Most have only been read again, which is less to write."""
     read_again = []
     for before, after in changes:
-        if _STANDING(before) != _STANDING(after) or [*before.paths] != [*after.paths]:
+        is_reordered = len(after.paths) > 1 and [*before.paths] != [*after.paths]
+        if is_reordered or _STANDING(before) != _STANDING(after):
             save(db, after)
         elif before != after:
             read_again.append((*_MOVING(after), to_json(after.counters).decode(), after.drive))

@@ -24,7 +24,7 @@ from driveward_reliability.lifetime.sample import Sample
 
 
 def fit_curves(
-    snapshot: Snapshot, settings: LifetimeSettings, checkpoint: str, hub: HubRates | None
+    snapshot: Snapshot, settings: LifetimeSettings, checkpoint: str, hub: HubRates | None = None
 ) -> tuple[dict[str, LifeCurve], str]:
     """With the next checkpoint."""
     cache, curves = ModelCache(checkpoint, "laws"), dict[str, LifeCurve]()
