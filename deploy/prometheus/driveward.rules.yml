@@ -493,10 +493,11 @@ groups:
         expr: |
           (
             max without (state) (driveward_array_state{state="unreadable"})
-              unless on (job, instance) driveward_plugin_success{plugin=~"md|zfs|storcli|ssacli|btrfs|lvm|ceph"} == 0
+              unless on (job, instance) driveward_plugin_success{plugin=~"md|zfs|storcli|ssacli|btrfs|lvm|ceph|prometheus"} == 0
           )
             * ignoring (host, kind, level) group_left (host)
           driveward_array_info
+            unless on (job, instance, host) host:driveward_drives_unreadable:dark
             unless on (job, instance, array) alert:driveward_silenced:now{alert="DrivewardArrayUnreadable"}
         for: 1h
         labels:

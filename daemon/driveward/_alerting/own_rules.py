@@ -115,12 +115,11 @@ def plugin_failing(host: str, plugin: str, fault: str, blocked: Sequence[str]) -
 
 
 def host_failing(host: str, part: str) -> Alert:
-    """On a hub, which knows only that it fails."""
-    rule, what = (STORE_FAILING, "store") if part == "store" else (PLUGIN_FAILING, f"plugin {part}")
-    labels = {"host": host} if part == "store" else {"plugin": part, "host": host}
-    return rule.alert(
-        labels, f'The {what} on {host} is failing; "driveward status" there says why.'
-    )
+    """On a hub. With a `plugin` label, it would hold back the alerts on every other host too."""
+    said = f'on {host} is failing; "driveward status" there says why.'
+    if part == "store":
+        return STORE_FAILING.alert({"host": host}, f"The store of driveward {said}")
+    return PLUGIN_FAILING.alert({"part": part, "host": host}, f"The plugin {part} {said}")
 
 
 def store_failing(host: str, fault: str) -> Alert:

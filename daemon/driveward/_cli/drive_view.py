@@ -30,7 +30,7 @@ _SCORES = {"id": "ID", "value": "SCORE", "worst": "WORST", "threshold": "FAILS A
 
 
 def show_drive(drive: DriveReport, fleet: Summary) -> None:
-    label_simulated([drive])
+    label_simulated(drive["simulated"], 1)
     capacity = drive["capacity_bytes"] and size(drive["capacity_bytes"])
     hours, read_at, warranty = drive["power_on_hours"], drive["read_at"], drive["warranty_until"]
     facts = {

@@ -15,6 +15,7 @@ from driveward._cli.command import command, host_option
 from driveward._cli.context import Context
 from driveward._cli.drive_view import show_drive, show_smart
 from driveward._cli.views import show_arrays, show_fleet, show_hosts, show_members, show_totals
+from driveward._cli.wording import label_simulated
 from driveward._errors import InputError, StoreError
 from driveward._report.drives import DriveReport, drive_past
 from driveward._report.file import Query, Report, load_faults, open_report
@@ -125,6 +126,7 @@ def _show_hosts(context: Context, report: Report, chosen: Query) -> None:
         for host in report.rows("hosts", chosen):
             context.emit(host)
     else:
+        label_simulated(report.summary.simulated, len(report.tables["drives"]))
         show_hosts(report.rows("hosts", chosen))
 
 

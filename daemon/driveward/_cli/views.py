@@ -37,7 +37,7 @@ _LOSSES = {
 
 
 def show_fleet(drives: Sequence[DriveReport], fleet: Summary, *, name_hosts: bool) -> None:
-    label_simulated(drives)
+    label_simulated(sum(drive["simulated"] for drive in drives), len(drives))
     if not drives:
         click.echo('No drive is watched. "driveward plugins" lists the collectors.')
         return

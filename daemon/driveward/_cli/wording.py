@@ -1,7 +1,7 @@
 """A drive's figures in words. The page's format.js writes them the same way."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -57,10 +57,10 @@ def added_figure(drive: DriveReport, column: Mapping[str, str]) -> str:
     return "-" if drive[column["key"]] is None else str(write(drive[column["key"]]))
 
 
-def label_simulated(drives: Sequence[DriveReport]) -> None:
-    if simulated := sum(drive["simulated"] for drive in drives):
-        which = "these drives do" if simulated == len(drives) else f"{simulated} of these drives do"
-        which = "this drive does" if len(drives) == 1 else which
+def label_simulated(simulated: int, drives: int) -> None:
+    if simulated:
+        which = "these drives do" if simulated == drives else f"{simulated} of these drives do"
+        which = "this drive does" if drives == 1 else which
         click.secho(f"SIMULATED: {which} not exist.\n", fg="magenta", bold=True)
 
 

@@ -66,7 +66,7 @@ _NO_COLLECTOR = (
 _NO_ARRAY_COLLECTOR = (
     Inhibitor(
         "DrivewardPluginFailing",
-        where={"plugin": ("md", "zfs", "storcli", "ssacli", "btrfs", "lvm", "ceph")},
+        where={"plugin": ("md", "zfs", "storcli", "ssacli", "btrfs", "lvm", "ceph", "prometheus")},
     ),
 )
 
@@ -182,8 +182,9 @@ class HealthRules(RuleSet):
 
     @AlertRule("DrivewardArrayUnreadable", lasts=_TWO_POLLS, inhibited_by=_NO_ARRAY_COLLECTOR)
     def array_unreadable(self, snapshot: Snapshot, results: Mapping[str, Any]) -> Alerts:
+        hosts = _unreadable_hosts(snapshot)
         for each in snapshot.arrays:
-            if each.array.state is ArrayState.UNREADABLE:
+            if each.array.state is ArrayState.UNREADABLE and each.array.host not in hosts:
                 yield about_array(each, f"cannot be read: {each.array.note}")
 
     @AlertRule("DrivewardArrayMemberOut", lasts=_TWO_POLLS)

@@ -15,7 +15,7 @@ export async function hosts(view) {
     ["Due in 30 days", counted("due", "plan"), "number"],
     ["Failures to expect in a year", expected, "number"],
     ["Arrays", counted("arrays", "arrays"), "number"],
-    ["In trouble", counted("troubled_arrays", "arrays", "bad"), "number"],
+    ["Arrays in trouble", counted("troubled_arrays", "arrays", "bad"), "number"],
     ["Alerts", (row) => hostLink(row.host, "alerts", "Show")],
   ];
   return [
