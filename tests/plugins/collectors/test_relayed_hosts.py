@@ -7,13 +7,17 @@ from dataclasses import replace
 import pytest
 
 from driveward._config.source import ConfigSource
+from driveward._daemon.alerting import Alerting
 from driveward._daemon.round import run_round
 from driveward._model.status import Concern, Tag
+from driveward._registry import load_setup
 from driveward._store.database import open_store
+from driveward._store.failover import CheckpointCache
 from driveward._store.tables import arrays, tags
 from driveward.plugin import (
     Array,
     ArrayState,
+    Estimator,
     Incident,
     Member,
     Relayed,
@@ -177,3 +181,23 @@ def test_a_hub_assumes_no_swap_of_its_own_but_has_its_host_s_concern(bench):
     ]
     bench.poll(new, relayed(), Relayed(drive=old.drive))
     assert [d.concern for d in bench.fleet] == [None, None]
+
+
+@pytest.mark.slow
+def test_a_silent_host_is_one_alert_which_another_host_s_fault_does_not_hold_back(tmp_path):
+    with open_store(tmp_path) as db:
+        bench, far = Bench(db), [reading(s, f"/dev/sd{s.lower()}", host="nas1") for s in "AB"]
+        bench.now = time.time() - 2 * 3600
+        faulty = RelayedHost(name="nas2", failing=("smartctl", "store"))
+        bench.poll(*far, relayed(mirror("active", "active", host="nas1")), faulty)
+        bench.poll(reading("C", host="nas2"), faulty)
+    setup = load_setup(ConfigSource(overrides={"state_dir": tmp_path}))
+    last = run_round(request(setup.config), setup.enabled(Estimator))
+    alerting = Alerting(CheckpointCache(tmp_path), last.time)
+    for now in (last.time, last.time + 3700):
+        firing = alerting.firing(last, setup, faults={}, yet_to_run=(), now=now)
+    assert sorted((alert.name, alert.labels["host"]) for alert in firing) == [
+        ("DrivewardHostUnreadable", "nas1"),
+        ("DrivewardPluginFailing", "nas2"),
+        ("DrivewardStoreFailing", "nas2"),
+    ]

@@ -19,4 +19,7 @@ export const presentTemperature = (drive) => (drive.answers ? temperature(drive.
 
 export const whereabouts = ({ slot, label }) => [slot, label].filter(Boolean).map((text) => small(text));
 
-export const place = (row) => (row.host == null ? null : [hostLink(row.host), small(row.device), whereabouts(row)]);
+export const place = (status) => (row) =>
+  row.host == null
+    ? null
+    : [status.tables.includes("hosts") ? hostLink(row.host) : row.host, small(row.device), whereabouts(row)];

@@ -17,7 +17,7 @@ export async function drives(view) {
     );
   const columns = [
     ["Drive", (drive) => [driveLink(drive.drive), simulatedMark(drive, status)], "name"],
-    ["Where", place, "place"],
+    ["Where", place(status), "place"],
     ["State", (drive) => state(drive.state)],
     ["Size", (drive) => bytes(drive.capacity_bytes), "number"],
     ["Temp.", presentTemperature, "number"],

@@ -11,7 +11,7 @@ export async function plan(view) {
   const calendarColumns = [
     ["Replace on", (row) => when(row.replace_on, status.time)],
     ["What", what, "name"],
-    ["Where", place, "place"],
+    ["Where", place(status), "place"],
     ["Array", (row) => row.arrays?.join(", ") || null],
     ["Due", (row) => replaceBy(row, status.time), "whole"],
     ["Why", (row) => row.why, "prose"],
