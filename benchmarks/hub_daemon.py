@@ -16,7 +16,8 @@ from pathlib import Path
 from urllib.request import Request as HttpRequest
 
 from driveward._config.source import ConfigSource
-from driveward._daemon.round import Request, run_round
+from driveward._daemon.inputs import Request
+from driveward._daemon.round import run_round
 from driveward._store.database import open_store
 from driveward._store.ingest.runs import store_run
 from hub_round import BAYS, fleet, readings_in, with_arrays

@@ -17,7 +17,8 @@ from pathlib import Path
 from random import Random
 
 from driveward._config.source import ConfigSource
-from driveward._daemon.round import Request, run_round
+from driveward._daemon.inputs import Request
+from driveward._daemon.round import run_round
 from driveward._registry import load_setup
 from driveward._store.database import open_store, writing
 from driveward._store.ingest.runs import store_run

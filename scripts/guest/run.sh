@@ -129,7 +129,7 @@ boot_and_cut_power() {
     local cut acknowledged=0
     for ((cut = 1; cut <= POWER_CUTS; cut++)); do
         : >checks.log
-        boot "acknowledged=$acknowledged" | grep --line-buffered -v '^acknowledged' &
+        boot "acknowledged=$acknowledged" 2>>qemu.log | grep --line-buffered -v '^acknowledged' &
         until grep -q '^acknowledged' checks.log; do
             kill -0 $! 2>/dev/null || return 1
             sleep 1

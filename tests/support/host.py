@@ -14,7 +14,7 @@ from click.testing import CliRunner
 from prometheus_client.parser import text_string_to_metric_families
 
 from driveward._cli.main import cli
-from driveward._daemon.round import Request
+from driveward._daemon.inputs import Request
 from support.paths import DRIVEWARD
 from support.smartctl import StandIn
 

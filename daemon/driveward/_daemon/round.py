@@ -3,15 +3,13 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import starmap
-from pathlib import Path
-from typing import NamedTuple
 
 from driveward._alerting.own_rules import fleet_alerts, host_failing, with_whereabouts
-from driveward._config.model import Config
 from driveward._contract import Estimator
-from driveward._daemon.reuse import MOST_DRIVES, KeptFindings, Ranges, digest_of, quiet_ranges
+from driveward._daemon.inputs import Inputs, Request, read_inputs
+from driveward._daemon.reuse import KeptFindings, Ranges, quiet_ranges
 from driveward._daemon.runner import Outcome
 from driveward._errors import StoreError
 from driveward._estimation import RoundResults
@@ -19,45 +17,19 @@ from driveward._metrics.exposition import Exposition, render_parts
 from driveward._metrics.fleet_samples import array_samples, drive_samples, track_record_samples
 from driveward._metrics.samples import Samples, from_rows, only_of
 from driveward._model.alerts import Alert
-from driveward._model.arrays import ArrayState, WatchedArray
+from driveward._model.arrays import ArrayState
 from driveward._model.core_metrics import ALERT_SILENCED
-from driveward._model.life_cycle import Expectations
-from driveward._model.snapshot import Snapshot
-from driveward._model.status import DriveStatus, column
+from driveward._model.status import column
 from driveward._registry import Installed
 from driveward._report.arrays import array_tables, member_drives
 from driveward._report.drives import at_risk, drive_table
 from driveward._report.file import Summary, save_report
 from driveward._report.hosts import host_table
 from driveward._report.tables import Table
-from driveward._store.database import open_store, reading, revision
-from driveward._store.snapshot.fleet import read_fleet
-from driveward._store.tables import alerts, arrays, checkpoints, forecasts, host_faults
-from driveward._store.tables.forecasts import TrackRecord
-from driveward._store.tables.host_faults import Fault
 from driveward._text import Texts
 
 CORE = ""
 """The key of the core's own alerts, beside those of the estimators."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """`yet_to_run` are the collectors that have not reported since the daemon started.
-
-    What the store has of their drives may be long out of date, and is not published.
-    """
-
-    config: Config
-    store_dir: Path
-    report_dir: Path
-    estimators: Sequence[str]
-    yet_to_run: frozenset[str] = frozenset()
-    failed: Mapping[str, Outcome] = field(default_factory=dict)
-
-    def without(self, faults: Mapping[str, Outcome]) -> "Request":
-        rest = [name for name in self.estimators if name not in faults]
-        return replace(self, estimators=rest, failed={**self.failed, **faults})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,22 +57,6 @@ class Round:
     outcomes: Mapping[str, Outcome]
 
 
-class _Inputs(NamedTuple):
-    """What a round reads of the store, in one transaction."""
-
-    revision: int
-    fleet: list[DriveStatus]
-    names: dict[int, str]
-    arrays: list[WatchedArray]
-    host_faults: list[Fault]
-    checkpoints: dict[str, str]
-    track_record: TrackRecord | None
-    foretold: set[int]
-    silences: dict[tuple[str, ...], float]
-    snapshot: Snapshot | None
-    digest: bytes
-
-
 def run_round(
     request: Request,
     estimators: Sequence[Installed[Estimator]],
@@ -108,7 +64,7 @@ def run_round(
 ) -> Round:
     """`announce` is told which estimator starts, and None once the last one is done."""
     ranges, now = _ranges(estimators), time.time()
-    stored = _read(request, [plugin.name for plugin in estimators], ranges, now)
+    stored = read_inputs(request, [plugin.name for plugin in estimators], ranges, now)
     results, outcomes = RoundResults(Texts((d.name, d.name) for d in stored.fleet)), {}
     for plugin in estimators:
         assert stored.snapshot is not None
@@ -135,7 +91,7 @@ def reuse_findings(request: Request, last: Round) -> Round | None:
     age = (now := time.time()) - last.forecast_time
     if last.kept is None or not 0 <= age < request.config.forecast_every.total_seconds():
         return None
-    stored = _read(request, [], last.kept.ranges, now)
+    stored = read_inputs(request, [], last.kept.ranges, now)
     if stored.digest != last.kept.digest:
         return None
     made = _publish(request, stored, last.kept.results, last.kept.outcomes, now)
@@ -151,7 +107,7 @@ def _ranges(estimators: Sequence[Installed[Estimator]]) -> Ranges | None:
 
 def _publish(
     request: Request,
-    stored: _Inputs,
+    stored: Inputs,
     results: RoundResults,
     outcomes: Mapping[str, Outcome],
     now: float,
@@ -195,49 +151,8 @@ def _first_cause(
     return next((outcomes[name].blocked_by or name for name in lacking), "")
 
 
-def _read(
-    request: Request, estimators: Sequence[str], ranges: Ranges | None, now: float
-) -> _Inputs:
-    host, hidden, snapshot = request.config.host, request.yet_to_run, None
-    retired_since = now - request.config.show_retired_for.total_seconds()
-    expected = request.config.expectations
-    with open_store(request.store_dir) as db, reading(db):
-        fleet = read_fleet(
-            db, host=host, retired_since=retired_since, yet_to_run=hidden, expected=expected
-        )
-        if estimators:
-            from driveward._store.snapshot.take import take_snapshot  # It loads numpy.
-
-            snapshot = take_snapshot(db, fleet, now, host=host, yet_to_run=hidden)
-        watched = snapshot.arrays if snapshot else arrays.read_all(db, host=host, yet_to_run=hidden)
-        layouts = [
-            replace(each, stopped_from=None) if _is_put_away(each, expected) else each
-            for each in watched
-        ]
-        is_small = len(fleet) <= MOST_DRIVES
-        return _Inputs(
-            revision=revision(db),
-            fleet=fleet,
-            names={drive.id: drive.name for drive in fleet},
-            arrays=layouts,
-            host_faults=host_faults.read_all(db),
-            checkpoints={name: checkpoints.read(db, name) for name in estimators},
-            track_record=forecasts.track_record(db),
-            foretold=forecasts.still_open(db, now),
-            silences=alerts.silences(db, now),
-            snapshot=snapshot,
-            digest=digest_of(db, fleet, layouts, ranges)
-            if is_small and ranges is not None
-            else b"",
-        )
-
-
-def _is_put_away(watched: WatchedArray, expected: Expectations) -> bool:
-    return watched.array.state is ArrayState.MISSING and expected.is_removable(watched.name)
-
-
 def _save_report(
-    request: Request, now: float, stored: _Inputs, results: RoundResults, drives: Table
+    request: Request, now: float, stored: Inputs, results: RoundResults, drives: Table
 ) -> str:
     """Returns the error, if any. The metrics and the alerts do without the report."""
     summary = Summary(
@@ -264,7 +179,7 @@ def _save_report(
     return ""
 
 
-def _render(stored: _Inputs, results: RoundResults, only_at_risk: Table | None) -> Exposition:
+def _render(stored: Inputs, results: RoundResults, only_at_risk: Table | None) -> Exposition:
     shown = stored.fleet
     samples: Samples = {**array_samples(stored.arrays, stored.names), **results.samples}
     if only_at_risk:

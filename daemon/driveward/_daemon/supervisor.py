@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from driveward._contract import Estimator
-from driveward._daemon.round import Request, Round, reuse_findings, run_round
+from driveward._daemon.inputs import Request
+from driveward._daemon.round import Round, reuse_findings, run_round
 from driveward._daemon.runner import Outcome
 from driveward._deadline import DeadlineError, wait_until
 from driveward._registry import Setup

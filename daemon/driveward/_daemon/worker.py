@@ -9,7 +9,8 @@ from typing import Any
 
 from driveward._config.source import ConfigSource
 from driveward._contract import Estimator
-from driveward._daemon.round import Request, run_round
+from driveward._daemon.inputs import Request
+from driveward._daemon.round import run_round
 from driveward._daemon.runner import Outcome
 from driveward._registry import set_up
 

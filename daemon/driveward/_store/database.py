@@ -1,4 +1,4 @@
-"""Opening the store, bringing it up to date, and transactions on it."""
+"""Opening the store, and transactions on it."""
 
 import os
 import sqlite3
@@ -10,8 +10,8 @@ from pathlib import Path
 from sqlite3 import Connection
 from typing import TypeVar
 
-from driveward._errors import DamagedStoreError, ForeignStoreError, StoreError
-from driveward._store import schema
+from driveward._errors import DamagedStoreError, StoreError
+from driveward._store.migrating import migrate
 
 FILE_NAME = "driveward.db"
 
@@ -37,7 +37,7 @@ def open_store(state_dir: Path | None, *, create: bool = True) -> Iterator[Conne
     try:
         with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)) as db:
             db.row_factory = sqlite3.Row
-            _migrate(db, path)
+            migrate(db, path)
             db.execute("PRAGMA foreign_keys = ON")
             db.execute("PRAGMA synchronous = FULL")
             yield db
@@ -176,38 +176,6 @@ def _unusable(state_dir: Path, error: OSError) -> StoreError:
     return StoreError(
         f"{state_dir}: {error.strerror}; run as its owner, or set state_dir to another directory"
     )
-
-
-def _migrate(db: Connection, path: Path | str) -> None:
-    version = _version(db, path)
-    db.execute("PRAGMA journal_mode = WAL")  # A restored backup is not in that mode yet.
-    if version == len(schema.MIGRATIONS):
-        return
-    with db:
-        db.execute("BEGIN IMMEDIATE")
-        # Asked again under the lock: another process may have been first.
-        for migration in schema.MIGRATIONS[_version(db, path) :]:
-            for statement in migration:
-                db.execute(statement)
-        db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-        db.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
-
-
-def _version(db: Connection, path: Path | str) -> int:
-    version, owner, tables = db.execute(
-        """SELECT user_version, application_id, (SELECT count(*) FROM sqlite_master)
-           FROM pragma_user_version, pragma_application_id"""
-    ).fetchone()
-    if tables and owner != schema.APPLICATION_ID:
-        raise ForeignStoreError(
-            f"{path} is another program's database; move it, or change state_dir"
-        )
-    if version > len(schema.MIGRATIONS):
-        raise ForeignStoreError(
-            f"{path} has schema version {version}, and this driveward knows up to "
-            f"{len(schema.MIGRATIONS)}; upgrade driveward. The store was not changed"
-        )
-    return int(version)
 
 
 _MOST_VARIABLES = 999  # In a statement, before SQLite 3.32.

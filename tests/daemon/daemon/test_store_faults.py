@@ -55,7 +55,7 @@ def no_temporary_folder():
 
 @contextmanager
 def full(file, monkeypatch):
-    migrate = database._migrate
+    migrate = database.migrate
 
     def capped(db, path):
         migrate(db, path)
@@ -63,7 +63,7 @@ def full(file, monkeypatch):
             db.execute("PRAGMA max_page_count = 1")  # SQLite raises that to the present size.
 
     with monkeypatch.context() as patch:
-        patch.setattr(database, "_migrate", capped)
+        patch.setattr(database, "migrate", capped)
         patch.setattr(tempfile, "gettempdir", no_temporary_folder)
         yield
 
