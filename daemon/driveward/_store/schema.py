@@ -199,6 +199,7 @@ _VERSION_4 = (
 
 _VERSION_5 = (
     "CREATE INDEX watched_by_host ON watched (host)",
+    "CREATE INDEX watched_by_collector ON watched (collector, presence)",
     "CREATE INDEX repairs_by_array ON repairs (host, array)",
     """CREATE TABLE relayed_facts (  -- on a hub, what only the drive's own host can know
         drive INTEGER PRIMARY KEY REFERENCES drives ON DELETE CASCADE,

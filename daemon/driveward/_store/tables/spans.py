@@ -40,10 +40,10 @@ def add_all(db: Connection, service: Sequence[Service]) -> set[int]:
 
 def extend_all(db: Connection, service: Sequence[Service]) -> None:
     """Like `add_all`, with one span for each drive. It is quick if that continues its last."""
-    query = """SELECT drive, max(entry_hours), exit_hours FROM json_each(?)
-               CROSS JOIN spans ON drive = value GROUP BY drive"""
+    query = """SELECT drive, entry_hours, exit_hours FROM json_each(?)
+               CROSS JOIN spans ON drive = value"""
     rows = plain_rows(db, query, json.dumps([span[0] for span in service]))
-    last = {drive: (entry, end) for drive, entry, end in rows}
+    last = {drive: (entry, end) for drive, entry, end in sorted(rows)}
     longer, others = [], []
     for span in service:
         drive, entry, end = span

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from operator import attrgetter
 from sqlite3 import Connection
 from types import MappingProxyType
@@ -115,6 +116,7 @@ _OF_A_READING = ("read_at", "reported_hours", "age_hours", "aged_at", "counters"
 _SAVE_READING = f"UPDATE watched SET {' = ?, '.join(_OF_A_READING)} = ? WHERE drive = ?"
 _MOVING = attrgetter(*_OF_A_READING[:-1])
 _STANDING = attrgetter(*(name for name in Watch._fields if name not in _OF_A_READING))
+_VERDICTS = {None: None, 0: False, 1: True}
 _STATES = {state.value: state for state in DriveState}
 
 
@@ -175,18 +177,20 @@ def forget(db: Connection, watch: Watch) -> None:
 
 
 def _watch(row: tuple[Any, ...]) -> Watch:
-    paths, presence, passed, reasons = row[4], row[5], row[-3], row[-2]
-    return Watch._make(
-        (
-            *row[:4],
-            from_json(paths),
-            _STATES[presence],
-            *row[6:-3],
-            None if passed is None else bool(passed),
-            () if reasons == "[]" else tuple(from_json(reasons)),
-            from_json(row[-1], cache_strings="keys"),
-        )
-    )
+    fields = list(row)
+    fields[4:6] = _paths(row[4]), _STATES[row[5]]
+    fields[-3:] = _VERDICTS[row[-3]], _reasons(row[-2]), from_json(row[-1], cache_strings="keys")
+    return Watch._make(fields)
+
+
+@lru_cache(maxsize=4096)
+def _paths(document: str) -> Mapping[str, str]:
+    return MappingProxyType(from_json(document))
+
+
+@lru_cache(maxsize=64)
+def _reasons(document: str) -> tuple[str, ...]:
+    return tuple(from_json(document))
 
 
 _SHORT_SERIAL = 8  # Some tools give only this much of a SAS drive's serial number.
