@@ -3,18 +3,23 @@
 import ast
 from contextlib import suppress
 from functools import cache
-from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from driveward._deadline import Attempt
+
+if TYPE_CHECKING:
+    from importlib import metadata
 
 _LOAD_SECONDS = 20.0
 
 
 @cache
-def entry_points(kind: str) -> list[metadata.EntryPoint]:
+def entry_points(kind: str) -> "list[metadata.EntryPoint]":
     """The built-in ones come first, so that a clash of names costs the newcomer."""
+    from importlib import metadata  # It is slow to load, and a built-in command needs none of it.
+
     found = metadata.entry_points(group=f"driveward.{kind}")
     return sorted(found, key=lambda entry: (package_of(entry) != "driveward", entry.name))
 
@@ -24,11 +29,11 @@ def rescan() -> None:
     entry_points.cache_clear()
 
 
-def package_of(entry: metadata.EntryPoint) -> str:
+def package_of(entry: "metadata.EntryPoint") -> str:
     return _package_name(entry.dist) if entry.dist else "unknown"
 
 
-def load_entry(entry: metadata.EntryPoint) -> object:
+def load_entry(entry: "metadata.EntryPoint") -> object:
     return Attempt(f"load {entry.name}", entry.load).result(_LOAD_SECONDS)
 
 
@@ -44,5 +49,5 @@ def docstring_of(target: str) -> str | None:
 
 
 @cache
-def _package_name(package: metadata.Distribution) -> str:
+def _package_name(package: "metadata.Distribution") -> str:
     return package.name

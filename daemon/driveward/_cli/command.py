@@ -5,9 +5,8 @@ import functools
 import math
 from collections.abc import Callable
 from datetime import UTC, date, datetime
-from importlib.metadata import EntryPoint
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -17,6 +16,9 @@ from driveward._durations import HOUR, parse_duration
 from driveward._entry_points import load_entry
 from driveward._errors import InputError, PluginError
 from driveward._model.imported import Spelling
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
 
 Callback = Callable[..., None]
 
@@ -55,7 +57,7 @@ def command(
     return decorate
 
 
-def load_command(entry: EntryPoint) -> click.Command:
+def load_command(entry: "EntryPoint") -> click.Command:
     loaded = load_entry(entry)
     if not isinstance(loaded, click.Command):
         raise PluginError(f"{entry.value} is not made with @driveward.plugin.command")

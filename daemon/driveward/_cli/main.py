@@ -11,7 +11,6 @@ from typing import Any
 import click
 
 from driveward import __version__
-from driveward._cli.command import load_command
 from driveward._deadline import CancelledError
 from driveward._entry_points import docstring_of, entry_points, package_of
 from driveward._errors import InputError, PluginError, StoreError, describe
@@ -46,6 +45,8 @@ class _Commands(click.Group):
             module, name = target.split(":")
             built_in: click.Command = getattr(import_module(f"driveward._cli.{module}"), name)
             return built_in
+        from driveward._cli.command import load_command  # `--help` does without it.
+
         for entry in entry_points("commands"):
             if entry.name == cmd_name:
                 try:

@@ -23,7 +23,7 @@ from driveward._web.server import WebServer
 
 log = logging.getLogger("driveward")
 
-_TICK_SECONDS = 0.5
+_TICK_SECONDS = 1.0
 
 
 def run_once(setup: Setup) -> PublishedState:
