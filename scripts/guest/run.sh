@@ -81,7 +81,9 @@ install_driveward() {
 make_disks() {
     echo guest >root/etc/hostname
     echo '127.0.0.1 localhost guest' >root/etc/hosts
-    printf '[collectors.%s]\ninterval = "20s"\n' btrfs kernel lvm md zfs >>root/etc/driveward/config.toml
+    local collectors=(btrfs kernel lvm md)
+    [[ $base == base ]] || collectors+=(zfs)
+    printf '[collectors.%s]\ninterval = "20s"\n' "${collectors[@]}" >>root/etc/driveward/config.toml
     # checks.py starts the hub when its turn comes, since the guest has one slow CPU.
     systemctl --root=root --quiet disable driveward-hub prometheus smartmontools
     cat >root/etc/systemd/system/checks.service <<END
