@@ -138,6 +138,7 @@ def serves_a_new_failure_from_a_full_disk():
     def store():
         return [each["value"] for each in metric("store_success")]
 
+    time.sleep(60)  # If the polls of a reload met the full disk, the next would take half an hour.
     with closing(sqlite3.connect(STORE)) as db:  # So that the next write needs new blocks.
         db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
     run(f"fallocate --length {shutil.disk_usage('/').free} /fill")
