@@ -11,7 +11,7 @@ from driveward._registry import Setup
 from driveward._store.database import in_turns, last_written, open_store, revision, writing_quietly
 from driveward._store.ingest.layouts import record_unwatched_arrays
 from driveward._store.ingest.polls import record_unwatched
-from driveward._store.tables import advice, checkpoints, forecasts
+from driveward._store.tables import advice, checkpoints, forecasts, host_faults
 
 # How long the first round waits for the slower collectors, once one has brought drives.
 _STRAGGLER_SECONDS = 5.0
@@ -82,3 +82,4 @@ class Estimating:
     def _record_unwatched(self, db: Connection) -> None:
         record_unwatched(db, self._collecting.runners)
         record_unwatched_arrays(db, self._collecting.runners, time.time())
+        host_faults.forget_all_but(db, self._collecting.runners)

@@ -209,9 +209,10 @@ _VERSION_5 = (
         concern TEXT NOT NULL
     )""",
     """CREATE TABLE host_faults (  -- on a hub, the parts of another host's daemon that fail
+        collector TEXT NOT NULL,
         host TEXT NOT NULL,
         part TEXT NOT NULL,
-        PRIMARY KEY (host, part)
+        PRIMARY KEY (collector, host, part)
     ) WITHOUT ROWID""",
 )
 

@@ -13,7 +13,7 @@ from driveward._model.status import Concern, Tag
 from driveward._registry import load_setup
 from driveward._store.database import open_store
 from driveward._store.failover import CheckpointCache
-from driveward._store.tables import arrays, tags
+from driveward._store.tables import arrays, host_faults, tags
 from driveward.plugin import (
     Array,
     ArrayState,
@@ -201,3 +201,17 @@ def test_a_silent_host_is_one_alert_which_another_host_s_fault_does_not_hold_bac
         ("DrivewardPluginFailing", "nas2"),
         ("DrivewardStoreFailing", "nas2"),
     ]
+
+
+def test_a_host_s_fault_lasts_only_while_its_collector_tells_of_it(bench):
+    faulty = RelayedHost(name="nas2", failing=("md",))
+    bench.poll(faulty)
+    bench.poll(collector="another")
+    bench.poll(problem="the server is down")
+    host_faults.forget_all_but(bench.db, ["test"])
+    assert host_faults.read_all(bench.db) == [("nas2", "md")]
+    bench.poll()
+    assert host_faults.read_all(bench.db) == []
+    bench.poll(faulty)
+    host_faults.forget_all_but(bench.db, ["another"])
+    assert host_faults.read_all(bench.db) == []

@@ -33,8 +33,10 @@ def record_hosts(
                 _copy(db, before, _sighting(told, collector, before, links, now), told.erred_at)
             if not problem:
                 _let_go(db, (seen for seen in stored.values() if seen.collector == collector), now)
+    if not problem:
+        faults = {(host.name, part) for host in hosts for part in host.failing}
+        host_faults.save_all(db, collector, faults)
     if hosts and not problem:
-        host_faults.save_all(db, {(host.name, part) for host in hosts for part in host.failing})
         alerts.follow_hosts(db, {host.name: host.silences for host in hosts}, now)
 
 
