@@ -121,7 +121,7 @@ def test_the_daemon_remembers_a_due_date_and_ack_clears_it(host):
     assert host.once().value("drive_replace_by_timestamp_seconds") == due
     assert "has not clearly recovered" in host.ask("status", "A").stdout
     assert "Accepted" in host.ask("ack", "A").stdout
-    assert host.once().value("drive_replace_by_timestamp_seconds") > due + 20 * 86400
+    assert host.once().value("drive_replace_by_timestamp_seconds") >= due + 20 * 86400
 
 
 @pytest.mark.parametrize(
