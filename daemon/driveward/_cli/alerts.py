@@ -18,7 +18,7 @@ from driveward._report.alerts import alert_row
 from driveward._store.database import open_store, writing
 from driveward._store.ingest.operator import has_counters_to_accept, is_absent
 from driveward._store.lock import daemon_is_running
-from driveward._store.tables import alerts, drives
+from driveward._store.tables import alerts, arrays, drives, watched
 from driveward._store.tables.alerts import Entry
 
 _PAST_SHOWN = 100
@@ -37,6 +37,8 @@ def list_alerts(context: Context, past: bool, host: str | None) -> None:
         _, entries = alerts.listed(
             db, past=past, now=now, host=host, limit=_PAST_SHOWN if past else -1
         )
+        if host is not None and not entries:
+            _check_host(db, host, own=context._config.host)
     if context.json:
         for entry in entries:
             context.emit(alert_row(entry, now))
@@ -47,6 +49,12 @@ def list_alerts(context: Context, past: bool, host: str | None) -> None:
         click.echo("No alert has resolved yet." if past else "There is no alert.")
     if not (past or daemon_is_running(state_dir)):
         click.echo("warning: the daemon is not running, so no alert is raised", err=True)
+
+
+def _check_host(db: Connection, host: str, *, own: str) -> None:
+    """A misspelt one must not pass for a host without alerts."""
+    if host != own and not (watched.load_all(db, host=host) or arrays.load_all(db, host=host)):
+        raise InputError(f'no drive or array is on {host!r}; "driveward status --hosts" lists them')
 
 
 @command()

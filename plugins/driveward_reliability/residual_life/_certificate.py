@@ -125,15 +125,14 @@ class MomentProblem:
                 [-self._spread.T, -np.eye(spreads)],
             ]
         )
-        solution = (
-            scipy.optimize.milp(  # No unknown is an integer. This is HiGHS with the least overhead.
-                np.concatenate([-self._moments, np.ones(spreads)]),
-                constraints=scipy.optimize.LinearConstraint(
-                    matrix, ub=np.concatenate([*limits, np.zeros(2 * spreads)])
-                ),
-                bounds=scipy.optimize.Bounds(-_GREATEST_COEFFICIENT, _GREATEST_COEFFICIENT),
-                options={"presolve": False},
-            )
+        # No unknown is an integer. This is HiGHS with the least overhead.
+        solution = scipy.optimize.milp(
+            np.concatenate([-self._moments, np.ones(spreads)]),
+            constraints=scipy.optimize.LinearConstraint(
+                matrix, ub=np.concatenate([*limits, np.zeros(2 * spreads)])
+            ),
+            bounds=scipy.optimize.Bounds(-_GREATEST_COEFFICIENT, _GREATEST_COEFFICIENT),
+            options={"presolve": False},
         )
         return None if solution.x is None else np.asarray(solution.x[: self._degree + 1])
 
