@@ -52,6 +52,7 @@ from driveward._model.snapshot import (
     Snapshot,
     UnitEvent,
 )
+from driveward._quantities import format_counters
 from driveward._text import format_chance
 
 __all__ = [
@@ -117,6 +118,7 @@ __all__ = [
     "WatchedArray",
     "command",
     "format_chance",
+    "format_counters",
     "is_stock_serial",
     "model_key",
     "parse_hours",

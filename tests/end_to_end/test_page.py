@@ -171,6 +171,15 @@ def test_a_fault_tree_is_drawn_and_the_page_is_read_only(page):
     assert page.get_by_role("button").count() == 0
 
 
+def test_a_packed_original_is_in_the_api_but_not_among_the_counters_shown(host, daemon, page):
+    packed = daemon.api("drives/M1_S007")["counters"]["reallocated_sectors_raw"]
+    page.goto("/#/drives/M1_S007")
+    expect(page.locator("main")).to_contain_text("reallocated sectors: 700")
+    for shown in (page.inner_text("main"), host.ask("status", "S007").stdout):
+        assert "pending sectors" in shown
+        assert f"{packed:,.0f}" not in shown
+
+
 def test_stale_findings_a_lost_estimator_and_a_silent_daemon_are_told(page, daemon):
     status = daemon.api("status")
     status |= {"stale": True, "time": status["round_time"] + 3 * 3600, "tables": ["drives"]}

@@ -14,6 +14,7 @@ class Shelf(Collector):
             drive = Drive(model="M1", serial=f"S{{at:03}}", kind=DriveKind.HDD)
             counters = {{"reallocated_sectors": 700 * (at == 7), "pending_sectors": 0}}
             if at == 7:
+                counters["reallocated_sectors_raw"] = 2**40 + 700
                 past = {{"reallocated_sectors": 0, "pending_sectors": 0}}
                 yield PastReading(drive=drive, time=1.7e9, age_hours=9000, counters=past)
             row = Attribute("Reallocated_Sector_Ct", 700 * (at == 7), id=5, value=100,

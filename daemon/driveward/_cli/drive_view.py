@@ -11,18 +11,16 @@ import click
 from driveward._cli.output import print_table
 from driveward._cli.wording import (
     added_figure,
-    counter,
     due,
     estimate,
     label_simulated,
-    number,
     present_temperature,
     replace_by,
     risk,
-    size,
     years,
 )
 from driveward._durations import HOUR, YEAR, format_date, format_duration
+from driveward._quantities import counter, number, size, unpacked
 from driveward._report.drives import DriveReport
 from driveward._report.file import Summary
 
@@ -70,11 +68,11 @@ def show_drive(drive: DriveReport, fleet: Summary) -> None:
     click.echo("\nWhy")
     for reason in drive["reasons"]:
         click.echo(textwrap.fill(reason, 96, initial_indent="- ", subsequent_indent="  "))
-    if drive["counters"]:
+    if counters := unpacked(drive["counters"]):
         click.echo()
         print_table(
             ["COUNTER", ">LAST", ">FIRST SEEN", "LAST CHANGE"],
-            (_counter(name, value, drive["history"]) for name, value in drive["counters"].items()),
+            (_counter(name, value, drive["history"]) for name, value in counters.items()),
         )
     if drive["events"]:
         click.echo()

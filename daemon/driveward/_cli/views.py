@@ -13,11 +13,11 @@ from driveward._cli.wording import (
     present_temperature,
     replace_by,
     risk,
-    size,
     years,
 )
 from driveward._durations import format_date
 from driveward._model.observations import DriveState
+from driveward._quantities import size
 from driveward._report.arrays import ArrayReport
 from driveward._report.drives import DriveReport
 from driveward._report.file import Summary

@@ -6,44 +6,14 @@ from typing import Any
 
 import click
 
-from driveward._durations import HOUR, YEAR, format_date, format_duration
+from driveward._durations import HOUR, YEAR, format_date
+from driveward._quantities import temperature
 from driveward._report.drives import DriveReport
 from driveward._text import format_chance
-
-_BYTE_UNITS = (("PB", 1e15), ("TB", 1e12), ("GB", 1e9), ("MB", 1e6))
-
-
-def number(value: float | None, digits: int = 2) -> str:
-    if value is None:
-        return "-"
-    text = f"{value:,.{digits}f}"
-    return text.rstrip("0").removesuffix(".") if digits else text
-
-
-def size(count: float | None) -> str:
-    unit, each = next((unit for unit in _BYTE_UNITS if (count or 0) >= unit[1]), ("B", 1))
-    return "-" if count is None else f"{number(count / each)} {unit}"
-
-
-def temperature(celsius: float | None) -> str:
-    return "-" if celsius is None else f"{number(celsius, 1)} °C"
 
 
 def present_temperature(drive: DriveReport) -> str:
     return temperature(drive["counters"].get("temperature_celsius") if drive["answers"] else None)
-
-
-def counter(name: str, value: float) -> tuple[str, str]:
-    """Its name in words, and its value with the unit in which that name ends."""
-    formats = {
-        "bytes": size,
-        "celsius": temperature,
-        "seconds": format_duration,
-        "ratio": lambda share: f"{number(100 * share, 1)}%",
-    }
-    stem, _, unit = name.rpartition("_")
-    write: Any = formats.get(unit, number) if stem else number
-    return (stem if write is not number else name).replace("_", " "), write(value)
 
 
 def added_figure(drive: DriveReport, column: Mapping[str, str]) -> str:

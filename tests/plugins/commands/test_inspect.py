@@ -129,6 +129,13 @@ def test_a_person_sees_the_verdict_the_reasons_and_the_original_values(host):
         assert re.search(part, shown)
 
 
+def test_counters_are_in_words_and_without_their_packed_originals(host):
+    shown = host.ask("inspect", host.write("a", ATA), host.write("n", NVME)).stdout
+    for part in ("command timeouts +3\n", "wear used +104%\n", "written +632.1 GB\n"):
+        assert re.search(part, shown)
+    assert f"{0x1_0002_0003:,}" not in shown
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

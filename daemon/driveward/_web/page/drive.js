@@ -102,7 +102,9 @@ function description(drive, now) {
 }
 
 function counters({ counters, history, read_at }) {
-  const names = Object.keys(counters);
+  // A packed original runs to the trillions on a sound drive, and the SMART table has it.
+  const packed = new Set(Object.keys(counters).map((name) => `${name}_raw`));
+  const names = Object.keys(counters).filter((name) => !packed.has(name));
   if (!names.length) return quiet("It has reported none.");
   const routine = (name) => Number(ROUTINE_COUNTER.test(name));
   const moving = names.filter((name) => history[name]?.length > 1).sort((a, b) => routine(a) - routine(b));

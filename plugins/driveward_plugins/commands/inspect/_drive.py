@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING
 
 import click
 
-from driveward.plugin import DEFECT_COUNTERS, Context, InputError, NoReading, Reading, format_chance
+from driveward.plugin import (
+    DEFECT_COUNTERS,
+    Context,
+    InputError,
+    NoReading,
+    Reading,
+    format_chance,
+    format_counters,
+)
 from driveward_plugins._formats.smartctl.attributes import read_attributes
 from driveward_plugins._formats.smartctl.document import (
     GarbledError,
@@ -51,9 +59,9 @@ class SavedDrive:
         context.table(["", ""], (fact for fact in self._facts(context) if fact[1]))
         if reasons := list(self._reasons()):
             click.echo("\nWhy" + "".join(f"\n- {reason}" for reason in reasons))
-        if counters := self.reading.counters.items():
+        if counters := format_counters(self.reading.counters):
             click.echo()
-            context.table(["COUNTER", ">VALUE"], ([name, _figure(n)] for name, n in counters))
+            context.table(["COUNTER", ">VALUE"], counters)
         if attributes := read_attributes(self.document):
             click.echo()
             context.table(
