@@ -53,14 +53,15 @@ def read_subjects(
         return [Subject(model_key(model or ""), Sample(hours), len(hours))]
 
     found = context.snapshot(files, any_age=any_age).lifetimes
+    if not found:
+        raise InputError("the store holds no drive yet; name a history file, or import one")
     if model is not None:
         key = model_key(model)
         if key not in found:
             close = get_close_matches(key, found, n=5, cutoff=0.4) or list(found)[:5]
-            raise InputError(f"no drive is of the model {model!r}; there are, for one: {close}")
+            others = " or ".join(map(repr, close))
+            raise InputError(f"no drive is of the model {model!r}; try {others}")
         found = {key: found[key]}
-    if not found:
-        raise InputError("the store holds no drive yet; name a history file, or import one")
     subjects = [_subject(key, lifetimes) for key, lifetimes in found.items()]
     if left_out := sum(subject.drives_left_out for subject in subjects):
         click.echo(

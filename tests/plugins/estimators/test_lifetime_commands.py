@@ -102,7 +102,7 @@ def test_residual_life_from_a_file_also_comes_at_a_confidence(host):
 @pytest.mark.parametrize(
     ("arguments", "text", "cause"),
     [
-        (["fit", "--model", "M9"], "model,hours,failed\nM1,5,1\n", "no drive is of the model 'M9'"),
+        (["fit", "--model", "M9"], "model,hours,failed\nM1,5,1\n", "the model 'M9'; try 'M1'"),
         (["fit", "--unit", "days"], "hours,failed\n5,1\n", "tables are in hours"),
         (["fit", "--at", "soon"], "5\n", "'soon' is not a time"),
         (["fit", "--plot", "x.doc"], "5\n", ".png"),
