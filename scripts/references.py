@@ -21,6 +21,7 @@ from driveward._config.source import ConfigSource
 from driveward._model.core_metrics import CORE_METRICS
 from driveward._registry import KINDS, load_setup
 from driveward.plugin import Metric
+from driveward_plugins.estimators.policy._settings import Span
 
 ROOT = Path(__file__).parents[1]
 NOTICE = "<!-- Written by scripts/references.py. -->\n"
@@ -152,6 +153,8 @@ def default(key: str, field: FieldInfo) -> str:
         units = {"y": 31_557_600, "d": 86_400, "h": 3600, "m": 60, "s": 1}
         unit = next(unit for unit, size in units.items() if value.total_seconds() % size == 0)
         value = f"{value.total_seconds() / units[unit]:g}{unit}"
+    if isinstance(value, Span):
+        value = value.low
     return f"={json.dumps(str(value) if key == 'listen' else value, default=str)}"
 
 
