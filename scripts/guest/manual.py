@@ -5,9 +5,10 @@ import re
 import subprocess
 from pathlib import Path
 
-from machine import disk, expect, run, write
+from machine import attempt, disk, expect, run, write
 
 CLONE = Path("/srv/driveward")
+HUB_CONFIG = Path("/etc/driveward/hub.toml")
 MAILBOX = Path("/srv/mailbox")
 
 
@@ -44,16 +45,7 @@ def follows_the_manual():
 
     (CLONE / "drives.csv").write_text(*blocks("import-history", "csv"))
     assert "Stored 2 as new" in [*map(type_in, shown_commands("import-history"))][-1]
-
-    run(f"cp {CLONE}/deploy/prometheus/* /etc/prometheus/ && systemctl restart prometheus")
-    expect(
-        lambda: (
-            "SATA-KEPT"
-            in run("promtool query instant http://127.0.0.1:9090 driveward_drive_info || :")
-        ),
-        True,
-    )
-    assert "NVME-WORN" in [*map(type_in, blocks("set-up-a-hub", "sh"))][-1]
+    sets_up_a_hub()
 
 
 def gets_mail():
@@ -76,3 +68,31 @@ def replaces_a_drive():
     assert type_in(record).count("Recorded the") == 2
     assert "retired" in type_in(find)
     type_in(undo)
+
+
+def sets_up_a_hub():
+    install, look, make_token, restart, script, fetch = blocks("set-up-a-hub", "sh")
+    opening, naming_rates = blocks("set-up-a-hub", "toml")
+    run(f"cp {CLONE}/deploy/prometheus/* /etc/prometheus/ && systemctl restart prometheus")
+    type_in(install)
+    scraped = "promtool query instant http://127.0.0.1:9090 driveward_drive_info || :"
+    expect(lambda: "NVME-WORN" in run(scraped), True)
+    type_in(look)
+    expect(lambda: "NVME-WORN" in run(f"driveward status --config {HUB_CONFIG}"), True)
+    assert "guest" in type_in(f"driveward status --hosts --config {HUB_CONFIG}")
+
+    # The emulated drives never age, so the hub needs a history to have rates of their model.
+    write("/srv/past.csv", "model,serial,hours,failed\nQEMU HARDDISK,OLD1,40000,1\n")
+    run(f"driveward import /srv/past.csv --config {HUB_CONFIG}")
+    type_in(make_token)
+    HUB_CONFIG.write_text(re.sub(r"(?m)^listen = .*\n", opening, HUB_CONFIG.read_text()))
+    type_in(restart)
+    run("echo '127.0.0.1 hub' >>/etc/hosts")
+    assert "401" in attempt("curl -fsS http://hub:10634/api/v1/fitted_rates").stdout
+
+    write("/etc/cron.daily/driveward-rates", script)
+    with Path("/etc/driveward/config.toml").open("a") as config:
+        config.write(naming_rates)
+    type_in(fetch)
+    expect(lambda: "by the hub" in " ".join(run("driveward status SATA-LEFT").split()), True)
+    type_in("driveward status SATA-LEFT")

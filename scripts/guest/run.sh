@@ -17,7 +17,7 @@ END
 }
 
 readonly SUITE=bookworm PYTHON_VERSION=3.11 LONGEST=90m POWER_CUTS=20
-readonly PACKAGES=btrfs-progs,dbus,kmod,linux-image-amd64,lvm2,mdadm,prometheus,python3-venv,smartmontools,systemd-sysv,udev
+readonly PACKAGES=btrfs-progs,curl,dbus,kmod,linux-image-amd64,lvm2,mdadm,prometheus,python3-venv,smartmontools,systemd-sysv,udev
 # checks.py reads this sector of SATA-SCRATCHED.
 readonly BAD_SECTOR=40000
 
