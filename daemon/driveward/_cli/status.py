@@ -121,7 +121,7 @@ def _show_fleet(context: Context, report: Report, chosen: Query) -> None:
 
 def _show_hosts(context: Context, report: Report, chosen: Query) -> None:
     if "hosts" not in report.tables:
-        raise InputError("--hosts is for a hub, and this daemon sees only its own host")
+        raise InputError("--hosts is for a hub, and no host has reported to this daemon")
     if context.json:
         for host in report.rows("hosts", chosen):
             context.emit(host)

@@ -14,7 +14,7 @@ from driveward._model.snapshot import Snapshot
 from driveward._model.status import DriveStatus
 from driveward._store.database import open_store, reading, revision
 from driveward._store.snapshot.fleet import read_fleet
-from driveward._store.tables import alerts, arrays, checkpoints, forecasts, host_faults
+from driveward._store.tables import alerts, arrays, checkpoints, forecasts, host_faults, watched
 from driveward._store.tables.forecasts import TrackRecord
 from driveward._store.tables.host_faults import Fault
 
@@ -45,6 +45,7 @@ class Inputs(NamedTuple):
     fleet: list[DriveStatus]
     names: dict[int, str]
     arrays: list[WatchedArray]
+    is_hub: bool
     host_faults: list[Fault]
     checkpoints: dict[str, str]
     track_record: TrackRecord | None
@@ -68,10 +69,10 @@ def read_inputs(
             from driveward._store.snapshot.take import take_snapshot  # It loads numpy.
 
             snapshot = take_snapshot(db, fleet, now, host=host, yet_to_run=hidden)
-        watched = snapshot.arrays if snapshot else arrays.read_all(db, host=host, yet_to_run=hidden)
+        stored = snapshot.arrays if snapshot else arrays.read_all(db, host=host, yet_to_run=hidden)
         layouts = [
             replace(each, stopped_from=None) if _is_put_away(each, expected) else each
-            for each in watched
+            for each in stored
         ]
         is_small = len(fleet) <= MOST_DRIVES
         return Inputs(
@@ -79,6 +80,7 @@ def read_inputs(
             fleet=fleet,
             names={drive.id: drive.name for drive in fleet},
             arrays=layouts,
+            is_hub=watched.any_relayed(db) or any(each.array.host != host for each in layouts),
             host_faults=host_faults.read_all(db),
             checkpoints={name: checkpoints.read(db, name) for name in estimators},
             track_record=forecasts.track_record(db),

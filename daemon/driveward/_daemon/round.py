@@ -169,9 +169,8 @@ def _save_report(
         results.figures,
         simulated=summary.simulated > 0,
     )
-    hosts = host_table(drives, stored.arrays, stored.host_faults, now)
-    if set(hosts.columns.get("host", ())) - {request.config.host}:
-        own["hosts"] = hosts
+    if stored.is_hub:
+        own["hosts"] = host_table(drives, stored.arrays, stored.host_faults, now)
     try:
         save_report(request.report_dir, summary, {"drives": drives, **own, **results.tables})
     except StoreError as error:

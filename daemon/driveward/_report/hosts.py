@@ -1,4 +1,4 @@
-"""The table of the hosts, worst first, for a daemon that sees other hosts than its own."""
+"""A hub's table of its hosts, worst first."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable

@@ -151,6 +151,10 @@ def present(db: Connection, collector: str) -> list[int]:
     return [drive for (drive,) in plain_rows(db, query, collector)]
 
 
+def any_relayed(db: Connection) -> bool:
+    return db.execute("SELECT 1 FROM watched WHERE host > '' LIMIT 1").fetchone() is not None
+
+
 def save(db: Connection, watch: Watch) -> None:
     documents = (dict(watch.paths), watch.reasons, dict(watch.counters))
     paths, reasons, counters = (to_json(each).decode() for each in documents)
