@@ -222,13 +222,15 @@ class RelayedArray(NamedTuple):
 class RelayedHost:
     """All arrays of another driveward, and the parts of it that are `failing`.
 
-    `silences` has the end of each, by the alert's name and subject.
+    `silences` has the end of each, by the alert's name and subject. `gone` are the drives that it
+    still lists but no longer reads, each where it was last seen.
     """
 
     name: str
     arrays: tuple[RelayedArray, ...] = ()
     failing: tuple[str, ...] = ()
     silences: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    gone: tuple[NoReading, ...] = ()
 
     def __post_init__(self) -> None:
         make_printable(self, "name")

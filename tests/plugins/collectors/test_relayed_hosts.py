@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from driveward._alerting.own_rules import fleet_alerts
 from driveward._config.source import ConfigSource
 from driveward._daemon.alerting import Alerting
 from driveward._daemon.round import run_round
@@ -20,6 +21,7 @@ from driveward.plugin import (
     Estimator,
     Incident,
     Member,
+    NoReading,
     Relayed,
     RelayedArray,
     RelayedHost,
@@ -121,7 +123,7 @@ def layout(watched, serials):
 @pytest.mark.parametrize("engine", ["prometheus", "victoria-metrics"])
 def test_a_hub_has_the_arrays_slots_and_errors_of_its_host(bench, nas, program, tmp_path, engine):
     def facts(drive):
-        return drive.state, drive.slot, drive.tag, drive.incidents, drive.counters
+        return drive.state, drive.slot, drive.tag, drive.incidents, drive.concern, drive.counters
 
     text = exposition(tmp_path / "nas")
     with (
@@ -135,12 +137,17 @@ def test_a_hub_has_the_arrays_slots_and_errors_of_its_host(bench, nas, program, 
     assert len(essence(nas)) > 9
     assert essence(bench) == essence(nas)
     here = {drive.serial: facts(drive) for drive in bench.fleet}
-    assert here == {drive.serial: facts(drive) for drive in nas.fleet if drive.serial != "C"}
+    assert here == {drive.serial: facts(drive) for drive in nas.fleet}
     assert here["A"][3]["timeout"].total == 3
 
 
-def relayed(*layouts):
-    return RelayedHost(name="nas1", arrays=tuple(map(RelayedArray, layouts)))
+def relayed(*layouts, gone=()):
+    return RelayedHost(name="nas1", arrays=tuple(map(RelayedArray, layouts)), gone=gone)
+
+
+def last_seen(serial):
+    place = {"host": "nas1", "device": "/dev/sda", "location": f"M1_{serial}", "slot": "bay 1"}
+    return NoReading(drive=reading(serial).drive, reason="gone", **place)
 
 
 def states(bench):
@@ -181,6 +188,39 @@ def test_a_hub_assumes_no_swap_of_its_own_but_has_its_host_s_concern(bench):
     ]
     bench.poll(new, relayed(), Relayed(drive=old.drive))
     assert [d.concern for d in bench.fleet] == [None, None]
+
+
+@pytest.mark.parametrize("serial", ["DEAD", "0000000000000000"])
+def test_a_drive_that_went_before_the_hub_began_is_listed_once(bench, serial):
+    for _ in range(3):
+        bench.poll(reading("NEW", host="nas1", slot="bay 1"), relayed(gone=(last_seen(serial),)))
+    assert sorted((d.state, d.host, d.slot) for d in bench.fleet) == [
+        ("active", "nas1", "bay 1"),
+        ("missing", "nas1", "bay 1"),
+    ]
+
+
+def test_a_failure_from_before_the_hub_began_alerts_but_is_no_evidence_on_its_model(bench):
+    dead = last_seen("DEAD")
+    failure = Relayed(drive=dead.drive, failed_at=bench.now, failure_age_hours=900)
+    bench.poll(relayed(gone=(dead,)), failure)
+    (alert,) = fleet_alerts(bench.fleet, [], bench.now)
+    assert (alert.name, alert.labels["host"]) == ("DrivewardDriveFailing", "nas1")
+    assert bench.service() == []
+
+
+def test_a_drive_that_has_moved_is_not_missing_because_its_old_host_misses_it(bench):
+    for _ in range(2):
+        bench.poll(reading("MOVED", host="nas2"), relayed(gone=(last_seen("MOVED"),)))
+    assert [(d.state, d.host) for d in bench.fleet] == [("active", "nas2")]
+
+
+def test_a_hub_lists_its_hosts_even_while_its_own_machine_is_the_only_one(host):
+    with open_store(host.state_dir) as db:
+        Bench(db).poll(reading("A"))
+        assert "is for a hub" in host.refusal("status", "--hosts")
+        Bench(db).poll(reading("A", host=host.name))
+        assert [row["host"] for row in host.json("status", "--hosts")] == [host.name]
 
 
 @pytest.mark.slow

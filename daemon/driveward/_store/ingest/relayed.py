@@ -6,11 +6,13 @@ from operator import attrgetter
 from sqlite3 import Connection
 
 from driveward._model.counters import ACKNOWLEDGED_COUNTERS
-from driveward._model.observations import Relayed
+from driveward._model.observations import Relayed, RelayedHost
 from driveward._model.status import Event, EventKind, Witness
 from driveward._store.database import in_turns
+from driveward._store.ingest.identity import identify
 from driveward._store.tables import drives, events, incidents, relayed_facts, spans, watched
 from driveward._store.tables.relayed_facts import Facts
+from driveward._store.tables.watched import Watch
 
 _KINDS = {
     EventKind.FAILURE: "failed_at",
@@ -19,6 +21,20 @@ _KINDS = {
 }
 _TIMES, _FACTS = attrgetter(*_KINDS.values()), attrgetter(*Facts._fields)
 _NEWS = attrgetter(*_KINDS.values(), *Facts._fields, "kernel_errors")
+
+
+def list_gone(db: Connection, collector: str, hosts: Sequence[RelayedHost], now: float) -> None:
+    """A drive that went before the hub ever polled it is missing here too.
+
+    One that the hub watches is left to the polls, since it may have moved to another host.
+    """
+    gone = [last for host in hosts for last in host.gone if last.drive]
+    found = identify(db, gone, now=now, simulated=False)
+    for batch in in_turns(db, list(found)):
+        for drive in set(batch) - watched.load_many(db, batch).keys():
+            last = found[drive][0]
+            paths = {last.device: last.location}
+            watched.save(db, Watch(drive, collector, now, last.host, paths, slot=last.slot))
 
 
 def record(db: Connection, relayed: Sequence[Relayed], now: float) -> None:

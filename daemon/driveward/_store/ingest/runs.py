@@ -64,6 +64,7 @@ def store_run(
             )
             if polls:
                 notice_swaps(db, collector, expected, now, relayed=relaying)
+            relayed.list_gone(db, collector, of(RelayedHost), now)
             relayed.record(db, of(Relayed), now)
             record_hosts(db, collector, of(RelayedHost), now=now, problem=problem)
             record_layouts(

@@ -62,28 +62,26 @@ def _read(info: Labels, samples: Sequence[Sample], stale_before: float) -> Seen:
     device, location, host = own(info, "device"), own(info, "drive"), own(info, "host")
     slot = max(by("slot", "slot_info"), default="")
 
-    def unread(reason: str, *, asleep: bool = False) -> Seen:
-        named = drive if drive.model or drive.serial else None
-        poll = NoReading(
+    def unread(reason: str, *, asleep: bool = False) -> NoReading:
+        return NoReading(
             device=device,
             location=location,
             host=host,
-            drive=named,
+            drive=drive if drive.model or drive.serial else None,
             reason=reason,
             asleep=asleep,
             slot=slot,
         )
-        return Seen(poll, told)
 
     counters = {_COUNTERS[s.name]: s.value for s in samples if s.name in _COUNTERS}
     passed = facts.get("health_passed")
     if not counters and age is None and passed is None:
         if states & {"missing", "failed", "retired"}:
-            return Seen(None, told)
-        return unread("its host has no reading of it", asleep="asleep" in states)
+            return Seen(None, told, gone=unread("its host no longer reads it"))
+        return Seen(unread("its host has no reading of it", asleep="asleep" in states), told)
     read_at = facts.get("last_reading_timestamp_seconds", stale_before)
     if read_at < stale_before and "active" in states:
-        return unread("its host's last reading of it is stale")
+        return Seen(unread("its host's last reading of it is stale"), told)
     reading = Reading(
         device=device,
         location=location,

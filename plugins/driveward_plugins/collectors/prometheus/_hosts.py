@@ -10,6 +10,7 @@ from driveward.plugin import (
     ArrayState,
     Member,
     MemberState,
+    NoReading,
     RelayedArray,
     RelayedHost,
     Stripe,
@@ -52,7 +53,9 @@ class _Samples:
         return min(self.by(name, label), default=[""])[0]
 
 
-def read_host(samples: Sequence[Sample], drives: Mapping[str, Labels]) -> RelayedHost | None:
+def read_host(
+    samples: Sequence[Sample], drives: Mapping[str, Labels], gone: Sequence[NoReading]
+) -> RelayedHost | None:
     """`drives` has the labels of each one's info series. Without any name, it is None."""
     infos = [*drives.values(), *(s.labels for s in samples if s.name == f"{_ARRAY}info")]
     if not (name := next(filter(None, (own(info, "host") for info in infos)), "")):
@@ -68,6 +71,7 @@ def read_host(samples: Sequence[Sample], drives: Mapping[str, Labels]) -> Relaye
         arrays=tuple(_array(k, name, _Samples(v, _ARRAY), drives) for k, v in of_array.items()),
         failing=tuple(part for (part,) in failing),
         silences={(a, b): end for (a, b), end in host.by(_SILENCED, "alert", "subject").items()},
+        gone=tuple(gone),
     )
 
 

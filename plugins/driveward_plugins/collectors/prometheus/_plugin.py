@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from driveward.plugin import (
     Checkpoint,
     Collector,
+    NoReading,
     Observation,
     PluginError,
     is_stock_serial,
@@ -50,25 +51,28 @@ class PrometheusCollector(Collector):
         """Where both export a drive, driveward's word is taken."""
         known, hosts = set[tuple[str, str]](), set[str]()
         drives_of: dict[Target, dict[str, Labels]] = defaultdict(dict)
+        gone_from: dict[Target, list[NoReading]] = defaultdict(list)
         simulated = set[Target]()
         stale_before = now - self.settings.stale_after.total_seconds()
         for source in (DRIVEWARD, EXPORTER):
             for tracks in queries.drives(source):
                 for _, info, samples, _ in tracks.moments():
-                    poll, told = source.read(info, samples, stale_before)
+                    poll, told, gone = source.read(info, samples, stale_before)
                     drive = told.drive if told else poll and poll.drive
                     identity = (model_key(drive.model), drive.serial) if drive else ("", "")
                     if source is DRIVEWARD:
                         hosts.add(info.get("instance", ""))
                         drives_of[target(info)][own(info, "drive")] = info
+                        gone_from[target(info)] += [gone] if gone else []
                         simulated |= set() if told else {target(info)}
                         known |= set() if is_stock_serial(identity[1]) else {identity}
                     elif identity in known or info.get("instance", "") in hosts:
                         continue
                     yield from filter(None, (poll, told))
         real = (each for each in queries.hosts(HOST_METRICS) if each[0] not in simulated)
-        relayed = filter(None, (read_host(samples, drives_of[key]) for key, samples in real))
-        yield from {host.name: host for host in relayed}.values()  # Two jobs may scrape one host.
+        relayed = (read_host(samples, drives_of[key], gone_from[key]) for key, samples in real)
+        # Two jobs may scrape one host.
+        yield from {host.name: host for host in relayed if host}.values()
 
     def _past(self, client: Client, queries: Queries, now: float) -> Iterator[Observation]:
         """Window by window, for up to half of the deadline. The next run goes on from there."""

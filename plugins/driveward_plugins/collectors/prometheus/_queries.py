@@ -186,7 +186,7 @@ def past_of(
 ) -> Iterator[Lifetime | PastReading | Relayed]:
     readings, words = list[tuple[float, Reading]](), dict[Drive, tuple[float, Relayed]]()
     for time, info, samples, sure in tracks.moments():
-        poll, told = source.read(info, samples, -math.inf)
+        poll, told, _ = source.read(info, samples, -math.inf)
         if sure and isinstance(poll, Reading):
             readings.append((time, poll))
             told = told or _verdict(poll, time, words.get(poll.drive, (0.0, None))[1])

@@ -17,10 +17,11 @@ class Sample(NamedTuple):
 
 
 class Seen(NamedTuple):
-    """`poll` is None for a drive that its host remembers, but no longer has."""
+    """A drive that its host remembers, but no longer has, is `gone` and has no `poll`."""
 
     poll: Reading | NoReading | None
     told: Relayed | None = None
+    gone: NoReading | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
