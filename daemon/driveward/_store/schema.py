@@ -199,7 +199,6 @@ _VERSION_4 = (
 
 _VERSION_5 = (
     "CREATE INDEX watched_by_host ON watched (host)",
-    "CREATE INDEX watched_by_collector ON watched (collector, presence)",
     "CREATE INDEX repairs_by_array ON repairs (host, array)",
     """CREATE TABLE relayed_facts (  -- on a hub, what only the drive's own host can know
         drive INTEGER PRIMARY KEY REFERENCES drives ON DELETE CASCADE,
@@ -209,11 +208,30 @@ _VERSION_5 = (
         concern TEXT NOT NULL
     )""",
     """CREATE TABLE host_faults (  -- on a hub, the parts of another host's daemon that fail
+        host TEXT NOT NULL,
+        part TEXT NOT NULL,
+        PRIMARY KEY (host, part)
+    ) WITHOUT ROWID""",
+)
+
+_VERSION_6 = (
+    "CREATE INDEX IF NOT EXISTS watched_by_collector ON watched (collector, presence)",
+    "ALTER TABLE host_faults RENAME TO old_host_faults",
+    """CREATE TABLE host_faults (  -- on a hub, the parts of another host's daemon that fail
         collector TEXT NOT NULL,
         host TEXT NOT NULL,
         part TEXT NOT NULL,
         PRIMARY KEY (collector, host, part)
     ) WITHOUT ROWID""",
+    "INSERT INTO host_faults SELECT DISTINCT 'prometheus', host, part FROM old_host_faults",
+    "DROP TABLE old_host_faults",
 )
 
-MIGRATIONS: Sequence[Sequence[str]] = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4, _VERSION_5)
+MIGRATIONS: Sequence[Sequence[str]] = (
+    _VERSION_1,
+    _VERSION_2,
+    _VERSION_3,
+    _VERSION_4,
+    _VERSION_5,
+    _VERSION_6,
+)

@@ -9,7 +9,7 @@ import crashes
 from driveward._errors import StoreError
 from driveward._store import database, schema
 from driveward._store.database import FILE_NAME, open_store, writing
-from driveward._store.tables import checkpoints, conditions, readings
+from driveward._store.tables import checkpoints, conditions, host_faults, readings
 from driveward.plugin import Checkpoint
 from support.store import DAY, HOUR, START, Bench, life, reading
 
@@ -34,6 +34,18 @@ def test_an_older_store_is_migrated_with_its_data(stored, monkeypatch):
     assert one(stored, "PRAGMA user_version") == version + 1
     assert one(stored, "SELECT count(*) FROM later") == 0
     assert one(stored, "PRAGMA journal_mode") == "wal"
+
+
+def test_a_store_of_format_5_keeps_its_hosts_faults_and_takes_polls(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(schema, "MIGRATIONS", schema.MIGRATIONS[:5])
+        with open_store(tmp_path) as db:
+            db.execute("INSERT INTO host_faults VALUES ('nas2', 'md')")
+    with open_store(tmp_path) as db:
+        Bench(db).poll(reading("A"))
+        assert host_faults.read_all(db) == [("nas2", "md")]
+        Bench(db).poll(collector="prometheus")
+        assert host_faults.read_all(db) == []
 
 
 def test_a_migration_that_fails_changes_nothing(stored, monkeypatch):
