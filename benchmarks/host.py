@@ -52,6 +52,11 @@ galileo = 'toplevel T; T and A B; A drive="SN-sd0"; B drive="SN-sd1";'
 """
 
 
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 def scrape(port: int, encoding: str = "gzip") -> bytes:
     connection = HTTPConnection("127.0.0.1", port, timeout=60)
     connection.request("GET", "/metrics", headers={"Accept-Encoding": encoding})
@@ -114,8 +119,7 @@ def main(dumps: Path, folder: Path) -> None:
     os.environ["PATH"] = f"{folder}{os.pathsep}{os.environ['PATH']}"
     members = " ".join(f"sd{n}[{n}]" for n in range(8))
     (folder / "mdstat").write_text(f"md0 : active raid6 {members}\n 9 blocks [8/8] [UUUUUUUU]\n")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
 
     peer = [sys.executable, "-m", "pysmart_exporter", "--listen", f"127.0.0.1:{port}"]
     with serving(peer, port, b"pysmart_assessment_passed") as process:

@@ -6,7 +6,6 @@ python benchmarks/hub_daemon.py 100000
 import json
 import os
 import re
-import socket
 import subprocess
 import sys
 import tempfile
@@ -20,21 +19,16 @@ from driveward._daemon.inputs import Request
 from driveward._daemon.round import run_round
 from driveward._store.database import open_store
 from driveward._store.ingest.runs import store_run
+from host import free_port
 from hub_round import BAYS, fleet, readings_in, with_arrays
-from page_speed import DIRECT, fetch, show, status
+from page_speed import DIRECT, REAL_ONES_OFF, fetch, show, status
 
-REAL = ("btrfs", "kernel", "lvm", "md", "smartctl", "ssacli", "storcli", "zfs")
 CONFIG = """
 state_dir = "state"
 listen = "127.0.0.1:{port}"
 [collectors]
 prometheus = {{url = "{url}", history = "1s", interval = "1d"}}
 """
-
-
-def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def exposition(number: int, folder: Path) -> bytes:
@@ -88,8 +82,9 @@ def measure(url: str, drives: int, daemon: subprocess.Popen) -> None:
 
 def main(drives: int, folder: Path) -> None:
     address, port = f"127.0.0.1:{free_port()}", free_port()
-    off = "".join(f"{name}.enabled = false\n" for name in REAL)
-    (folder / "hub.toml").write_text(CONFIG.format(port=port, url=f"http://{address}") + off)
+    (folder / "hub.toml").write_text(
+        CONFIG.format(port=port, url=f"http://{address}") + REAL_ONES_OFF
+    )
     os.environ["DRIVEWARD_CONFIG"] = str(folder / "hub.toml")
     flags = [f"-httpListenAddr={address}", f"-storageDataPath={folder}/series"]
     flags += ["-search.latencyOffset=1s", "-search.minStalenessInterval=1h"]

@@ -23,6 +23,10 @@ listen = "127.0.0.1:0"
 [collectors]
 made_up = {{drives = {drives}, interval = "1d"}}
 """
+REAL_ONES_OFF = "".join(
+    f"{name}.enabled = false\n"
+    for name in ("btrfs", "kernel", "lvm", "md", "smartctl", "ssacli", "storcli", "zfs")
+)
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -55,9 +59,7 @@ def start(folder, drives):
     package.mkdir()
     (package / "METADATA").write_text("Name: made_up\nVersion: 1\n")
     (package / "entry_points.txt").write_text("[driveward.collectors]\nmade_up=page_speed:MadeUp\n")
-    real = ("btrfs", "kernel", "lvm", "md", "smartctl", "ssacli", "storcli", "zfs")
-    off = "".join(f"{name}.enabled = false\n" for name in real)
-    (folder / "config.toml").write_text(CONFIG.format(drives=drives) + off)
+    (folder / "config.toml").write_text(CONFIG.format(drives=drives) + REAL_ONES_OFF)
     os.environ["PYTHONPATH"] = f"{folder}:{Path(__file__).parent}"
     os.environ["DRIVEWARD_CONFIG"] = str(folder / "config.toml")
     with (folder / "log").open("w") as log:

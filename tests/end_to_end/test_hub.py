@@ -107,6 +107,7 @@ def test_a_hub_leads_from_its_hosts_to_a_degraded_array_and_follows_a_silence(
         ("nas1", 1),
         ("nas2", 0),
     ]
+    assert "no drive or array is on 'nas'" in host.refusal("status", "--host", "nas")
     assert host.json("alerts", "--host", "nas2") == []
     for command in ("status", "alerts", "plan"):
         assert "is on 'nas9'" in host.refusal(command, "--host", "nas9")

@@ -9,7 +9,7 @@ from sqlite3 import Connection
 import click
 
 from driveward import _actions
-from driveward._cli.command import command, host_option, note_option
+from driveward._cli.command import command, host_option, note_option, unknown_host
 from driveward._cli.context import Context
 from driveward._cli.output import Cell, print_table
 from driveward._durations import format_moment, parse_duration
@@ -52,9 +52,8 @@ def list_alerts(context: Context, past: bool, host: str | None) -> None:
 
 
 def _check_host(db: Connection, host: str, *, own: str) -> None:
-    """A misspelt one must not pass for a host without alerts."""
     if host != own and not (watched.load_all(db, host=host) or arrays.load_all(db, host=host)):
-        raise InputError(f'no drive or array is on {host!r}; "driveward status --hosts" lists them')
+        raise unknown_host(host)
 
 
 @command()

@@ -28,6 +28,11 @@ note_option = click.option(
 host_option = click.option("--host", metavar="NAME", help="On a hub, only those of this host.")
 
 
+def unknown_host(host: str) -> InputError:
+    """A misspelt one must not pass for a host on which all is well."""
+    return InputError(f'no drive or array is on {host!r}; "driveward status --hosts" lists them')
+
+
 def command(
     name: str | None = None, *, reads_history: bool = False
 ) -> Callable[[Callback], click.Command]:

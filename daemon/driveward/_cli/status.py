@@ -11,7 +11,7 @@ from pathlib import Path
 
 import click
 
-from driveward._cli.command import command, host_option
+from driveward._cli.command import command, host_option, unknown_host
 from driveward._cli.context import Context
 from driveward._cli.drive_view import show_drive, show_smart
 from driveward._cli.views import show_arrays, show_fleet, show_hosts, show_members, show_totals
@@ -83,10 +83,9 @@ def status(
 
 
 def _chosen(report: Report, host: str | None, limit: int | None) -> Query:
-    """A misspelt host must not pass for one on which all is well."""
     query = Query(host=host, limit=limit)
     if host is not None and not any(report.count(table, query) for table in ("drives", "arrays")):
-        raise InputError(f'no drive or array is on {host!r}; "driveward status --hosts" lists them')
+        raise unknown_host(host)
     return query
 
 

@@ -43,7 +43,6 @@ class Inputs(NamedTuple):
 
     revision: int
     fleet: list[DriveStatus]
-    names: dict[int, str]
     arrays: list[WatchedArray]
     is_hub: bool
     host_faults: list[Fault]
@@ -78,7 +77,6 @@ def read_inputs(
         return Inputs(
             revision=revision(db),
             fleet=fleet,
-            names={drive.id: drive.name for drive in fleet},
             arrays=layouts,
             is_hub=watched.any_relayed(db) or any(each.array.host != host for each in layouts),
             host_faults=host_faults.read_all(db),
@@ -93,5 +91,5 @@ def read_inputs(
         )
 
 
-def _is_put_away(watched: WatchedArray, expected: Expectations) -> bool:
-    return watched.array.state is ArrayState.MISSING and expected.is_removable(watched.name)
+def _is_put_away(layout: WatchedArray, expected: Expectations) -> bool:
+    return layout.array.state is ArrayState.MISSING and expected.is_removable(layout.name)

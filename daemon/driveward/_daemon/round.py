@@ -179,8 +179,8 @@ def _save_report(
 
 
 def _render(stored: Inputs, results: RoundResults, only_at_risk: Table | None) -> Exposition:
-    shown = stored.fleet
-    samples: Samples = {**array_samples(stored.arrays, stored.names), **results.samples}
+    shown, names = stored.fleet, {drive.id: drive.name for drive in stored.fleet}
+    samples: Samples = {**array_samples(stored.arrays, names), **results.samples}
     if only_at_risk:
         chosen = at_risk(only_at_risk)
         shown, samples = [d for d in shown if d.name in chosen], only_of(chosen, samples)

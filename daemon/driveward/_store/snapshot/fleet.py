@@ -15,7 +15,7 @@ from driveward._model.status import Concern, DriveStatus, EventKind, IncidentCou
 from driveward._store.database import plain_rows
 from driveward._store.tables import advice, events, incidents, relayed_facts, tags
 from driveward._store.tables.relayed_facts import Facts
-from driveward._store.tables.watched import duty_cycle
+from driveward._store.tables.watched import decode_keys, duty_cycle
 
 # The first columns are the first fields of `DriveStatus`.
 _FLEET = """
@@ -58,7 +58,7 @@ def read_fleet(
         is_long_gone = replacement and max(replacement.time or 0.0, row[11] or 0.0) < retired_since
         if collector in yet_to_run or is_long_gone:
             continue
-        presence, failure, devices = _STATES[presence], failures.get(drive), _keys(paths)
+        presence, failure, devices = _STATES[presence], failures.get(drive), decode_keys(paths)
         places = _values(paths)
         rest = (
             bool(weak),
@@ -69,7 +69,7 @@ def read_fleet(
             None if passed is None else bool(passed),
             devices[0],
             devices,
-            _keys(reasons),
+            decode_keys(reasons),
             from_json(counters, cache_strings="keys"),
             duty_cycle(*row[22:24]),
             failure,
@@ -125,8 +125,3 @@ def _port(location: str) -> str:
 @lru_cache(maxsize=4096)
 def _values(document: str) -> tuple[str, ...]:
     return tuple(from_json(document).values())
-
-
-@lru_cache(maxsize=4096)
-def _keys(document: str) -> tuple[str, ...]:
-    return tuple(from_json(document))

@@ -183,7 +183,7 @@ def forget(db: Connection, watch: Watch) -> None:
 def _watch(row: tuple[Any, ...]) -> Watch:
     fields = list(row)
     fields[4:6] = _paths(row[4]), _STATES[row[5]]
-    fields[-3:] = _VERDICTS[row[-3]], _reasons(row[-2]), from_json(row[-1], cache_strings="keys")
+    fields[-3:] = _VERDICTS[row[-3]], decode_keys(row[-2]), from_json(row[-1], cache_strings="keys")
     return Watch._make(fields)
 
 
@@ -192,8 +192,9 @@ def _paths(document: str) -> Mapping[str, str]:
     return MappingProxyType(from_json(document))
 
 
-@lru_cache(maxsize=64)
-def _reasons(document: str) -> tuple[str, ...]:
+@lru_cache(maxsize=4096)
+def decode_keys(document: str) -> tuple[str, ...]:
+    """The reasons, or the devices of the paths."""
     return tuple(from_json(document))
 
 

@@ -63,7 +63,8 @@ class PrometheusCollector(Collector):
                     if source is DRIVEWARD:
                         hosts.add(info.get("instance", ""))
                         drives_of[target(info)][own(info, "drive")] = info
-                        gone_from[target(info)] += [gone] if gone else []
+                        if gone:
+                            gone_from[target(info)].append(gone)
                         simulated |= set() if told else {target(info)}
                         known |= set() if is_stock_serial(identity[1]) else {identity}
                     elif identity in known or info.get("instance", "") in hosts:
